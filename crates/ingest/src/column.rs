@@ -11,7 +11,7 @@ use regex::Regex;
 use crate::fields;
 use crate::formats::trim;
 use crate::survey::Survey;
-use crate::values::{self, Buffer, Conventions, Fault, date, number};
+use crate::values::{self, Buffer, Conventions, Fault, Separators, date, number};
 
 pub(crate) struct Column {
     pub name: String,
@@ -25,7 +25,7 @@ pub(crate) struct Column {
     pub refuse: Option<String>,
     nulls: Vec<String>,
     digits: Option<usize>,
-    separators: Vec<char>,
+    separators: Separators,
     range: Option<(f64, f64)>,
     date_format: Option<Vec<Item<'static>>>,
     time_zone: Option<Tz>,
@@ -107,7 +107,7 @@ impl Column {
             refuse: written.refuse.clone(),
             nulls: [&written.null, table_nulls].concat(),
             digits: written.digits,
-            separators: written.separators.iter().flat_map(|text| text.chars()).collect(),
+            separators: Separators::new(written.separators.as_deref().unwrap_or_default()),
             range: written.min.or(written.max).map(|_| range),
             date_format: written.date_format.as_ref().map(date_format).transpose()?,
             time_zone: written.time_zone.as_ref().map(time_zone).transpose()?,
@@ -121,22 +121,66 @@ impl Column {
     /// Gives the buffer's last row the value of `text`. It stays null if that is what the text means, or on a fault.
     #[inline(always)]
     pub fn store(&self, text: &str, conventions: Conventions, buffer: &mut Buffer) -> Result<(), Fault> {
+        self.store_as(self.kind, text, conventions, buffer)
+    }
+
+    /// Gives each row the value of its text, unless that is empty, and stops at the first fault.
+    #[inline(never)]
+    pub fn store_all(
+        &self,
+        rows: impl Iterator<Item = (usize, impl AsRef<str>)>,
+        conventions: Conventions,
+        buffer: &mut Buffer,
+    ) -> Result<(), Fault> {
+        // The commonest kinds are each compiled into a loop of their own, small enough to stay in registers.
+        match self.kind {
+            ColumnType::String => self.store_all_as(ColumnType::String, rows, conventions, buffer),
+            ColumnType::Int32 => self.store_all_as(ColumnType::Int32, rows, conventions, buffer),
+            kind => self.store_all_as(kind, rows, conventions, buffer),
+        }
+    }
+
+    #[inline(always)]
+    fn store_all_as(
+        &self,
+        kind: ColumnType,
+        rows: impl Iterator<Item = (usize, impl AsRef<str>)>,
+        conventions: Conventions,
+        buffer: &mut Buffer,
+    ) -> Result<(), Fault> {
+        for (row, text) in rows {
+            if !text.as_ref().is_empty() {
+                buffer.pad(row);
+                self.store_as(kind, text.as_ref(), conventions, buffer)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store_as(
+        &self,
+        kind: ColumnType,
+        text: &str,
+        conventions: Conventions,
+        buffer: &mut Buffer,
+    ) -> Result<(), Fault> {
         if self.nulls.iter().any(|null| null == text) {
             return Ok(());
         }
-        if self.kind == ColumnType::String && self.digits.is_none() {
+        if kind == ColumnType::String && self.digits.is_none() {
             buffer.push_text(0, text);
             return Ok(());
         }
-        self.parse(text.trim_ascii(), conventions, buffer).or_else(|fault| match values::is_blank(text) {
+        self.parse(kind, text.trim_ascii(), conventions, buffer).or_else(|fault| match values::is_blank(text) {
             true => Ok(()),
             false => Err(fault),
         })
     }
 
     #[inline(always)]
-    fn parse(&self, text: &str, conventions: Conventions, buffer: &mut Buffer) -> Result<(), Fault> {
-        match self.kind {
+    fn parse(&self, kind: ColumnType, text: &str, conventions: Conventions, buffer: &mut Buffer) -> Result<(), Fault> {
+        match kind {
             ColumnType::String => self.push_code(text, conventions, |zeros, code| buffer.push_text(zeros, code))?,
             ColumnType::Bool => buffer.push_narrow(values::boolean(text)?.into()),
             ColumnType::Int32 => {
@@ -164,15 +208,15 @@ impl Column {
     /// One bad item leaves the others in the list.
     fn push_list(&self, text: &str, conventions: Conventions, buffer: &mut Buffer) -> Result<(), Fault> {
         buffer.start_list();
-        let items = text.split(|c| self.separators.contains(&c)).map(str::trim_ascii).filter(|item| !item.is_empty());
         let mut outcome = Ok(());
-        for item in items {
+        for item in self.separators.split(text).map(str::trim_ascii).filter(|item| !item.is_empty()) {
             outcome = outcome.and(self.push_code(item, conventions, |zeros, it| buffer.push_item(zeros, it)));
         }
         outcome
     }
 
     /// Hands `push` the text, and how many zeros it has lost.
+    #[inline(always)]
     fn push_code(&self, text: &str, conventions: Conventions, push: impl FnOnce(usize, &str)) -> Result<(), Fault> {
         let Some(digits) = self.digits else {
             push(0, text);
@@ -224,7 +268,7 @@ impl Column {
             return survey.dates.weigh(date::evidence(text), describe);
         }
         let is_whole = self.kind != ColumnType::Float64;
-        for item in text.split(&self.separators[..]) {
+        for item in self.separators.split(text) {
             if survey.numbers.is_open() {
                 survey.numbers.weigh(number::evidence(item, is_whole, survey.layout().separator), describe);
             }

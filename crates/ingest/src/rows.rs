@@ -1,6 +1,5 @@
 //! Where readers put what they read: values go straight into column buffers, and faults into rejects.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use arrow::array::RecordBatch;
@@ -183,7 +182,7 @@ impl<'a> Rows<'a> {
     /// values of the field at a position, where an empty one is none.
     ///
     /// If there would be anything to report, it sets nothing and returns false.
-    pub fn set_columns<'t, Texts: Iterator<Item = Cow<'t, str>>>(
+    pub fn set_columns<Texts: Iterator<Item: AsRef<str>>>(
         &mut self,
         fields: &[Field],
         count: usize,
@@ -193,19 +192,20 @@ impl<'a> Rows<'a> {
         let is_clean = fields.iter().enumerate().all(|(at, &field)| {
             let entry = self.fields.get(field);
             if entry.targets.is_empty() {
-                return entry.is_lost || texts(at).all(|text| text.is_empty());
+                return entry.is_lost || texts(at).all(|text| text.as_ref().is_empty());
             }
             entry.targets.iter().all(|&Target { column: index, source }| {
                 let (column, buffer) = (&self.table.columns[index], &mut self.buffers[index]);
                 let source = &column.sources[source];
-                for (row, text) in (first..).zip(texts(at)).filter(|(_, text)| !text.is_empty()) {
-                    let Some(text) = source.part(&text) else { continue };
-                    buffer.pad(row);
-                    if column.store(text, self.conventions, buffer).is_err() {
-                        return false;
-                    }
+                let mut rows = (first..).zip(texts(at));
+                if !source.is_part() {
+                    return column.store_all(rows, self.conventions, buffer).is_ok();
                 }
-                true
+                rows.all(|(row, text)| {
+                    let part = Some(text.as_ref()).filter(|text| !text.is_empty()).and_then(|text| source.part(text));
+                    buffer.pad(row);
+                    part.is_none_or(|part| column.store(part, self.conventions, buffer).is_ok())
+                })
             })
         });
         let is_clean = is_clean && self.required.iter().all(|&it| self.buffers[it].has_values(first..first + count));

@@ -155,7 +155,8 @@ impl<'a> Part<'a> {
         // What a crash or an unfinished download leaves. It may stand where any number of records were.
         const HOLE: [u8; 512] = [0; 512];
         let layout = &self.reading.layout;
-        if let Some(at) = memchr::memmem::find(self.bytes, &HOLE) {
+        let may_have_hole = self.bytes.iter().step_by(HOLE.len()).any(|&byte| byte == 0);
+        if may_have_hole && let Some(at) = memchr::memmem::find(self.bytes, &HOLE) {
             let line = self.origin.line + layout.count_lines(&self.bytes[..at]);
             return Err(format!("the file is corrupt: line {line} holds a block of zero bytes; download it again"));
         }

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow::array::{
-    ArrayRef, BooleanArray, Date32Array, Float64Array, Int32Array, Int64Array, ListArray, StringArray, StringBuilder,
+    ArrayRef, BooleanArray, Date32Array, Float64Array, Int32Array, Int64Array, ListArray, StringArray,
     TimestampMicrosecondArray,
 };
 use arrow::buffer::{NullBuffer, OffsetBuffer};
@@ -134,9 +134,18 @@ impl Buffer {
         let nulls = Some(NullBuffer::from(valid)).filter(|nulls| nulls.null_count() > 0);
         let items = starts.len() as i32;
         starts.push(text.len().try_into().map_err(|_| ArrowError::OffsetOverflowError(text.len()))?);
-        let texts = |nulls| string_array(starts, text, nulls);
+        let texts = |nulls: Option<NullBuffer>| {
+            assert!(nulls.as_ref().is_none_or(|nulls| nulls.len() + 1 == starts.len()));
+            // Arrow's own check would read the whole text again, and slowly where it is far from ASCII.
+            // SAFETY: each start is a length that the `String` once had, and it is only ever cut at a start. So all
+            // lie within it, between characters. `OffsetBuffer` checks their order.
+            #[expect(unsafe_code)]
+            unsafe {
+                StringArray::new_unchecked(OffsetBuffer::new(starts.into()), text.into_bytes().into(), nulls)
+            }
+        };
         Ok(match kind {
-            ColumnType::String => Arc::new(texts(nulls)?),
+            ColumnType::String => Arc::new(texts(nulls)),
             ColumnType::Bool => Arc::new(BooleanArray::new(narrow.iter().map(|&it| it != 0).collect(), nulls)),
             ColumnType::Int32 => Arc::new(Int32Array::new(narrow.into(), nulls)),
             ColumnType::Int64 => Arc::new(Int64Array::new(wide.into(), nulls)),
@@ -146,22 +155,8 @@ impl Buffer {
             ColumnType::List => {
                 let offsets = OffsetBuffer::new(narrow.into_iter().chain([items]).collect());
                 let item = Arc::new(Field::new_list_field(DataType::Utf8, true));
-                Arc::new(ListArray::try_new(item, offsets, Arc::new(texts(None)?), nulls)?)
+                Arc::new(ListArray::try_new(item, offsets, Arc::new(texts(None)), nulls)?)
             }
         })
     }
-}
-
-/// `ends` begins with 0.
-fn string_array(ends: Vec<i32>, text: String, nulls: Option<NullBuffer>) -> Result<StringArray, ArrowError> {
-    if text.bytes().take(1 << 16).filter(|byte| !byte.is_ascii()).count() < 1 << 10 {
-        return StringArray::try_new(OffsetBuffer::new(ends.into()), text.into_bytes().into(), nulls);
-    }
-    // Arrow would check that the bytes are UTF-8, which for text that is far from ASCII takes longer than a copy.
-    let mut builder = StringBuilder::with_capacity(ends.len(), text.len());
-    for (row, span) in ends.windows(2).enumerate() {
-        let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
-        builder.append_option(is_valid.then(|| &text[span[0] as usize..span[1] as usize]));
-    }
-    Ok(builder.finish())
 }

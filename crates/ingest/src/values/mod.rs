@@ -3,10 +3,12 @@
 mod buffer;
 pub(crate) mod date;
 pub(crate) mod number;
+mod separators;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::buffer::Buffer;
+pub(crate) use self::separators::Separators;
 
 /// How a file writes its values. `None` where nothing has told.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

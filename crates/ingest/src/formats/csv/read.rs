@@ -90,8 +90,13 @@ impl<'a> File<'a> {
         if self.csv.is_sheet || self.text.is_damaged(&block.span) || !block.records().all(is_ordinary) {
             return false;
         }
-        let column = |at: usize| block.cells[at..].iter().step_by(width).map(|cell| self.value(cell, block.is_plain));
-        rows.set_columns(&self.fields, block.records.len(), column)
+        let (count, text) = (block.records.len(), self.text.as_str());
+        let column = |at: usize| block.cells.chunks_exact(width).map(move |record| &record[at]);
+        if block.is_plain && self.csv.tidy && !block.records.iter().any(|(record, _)| record.has_doubled_quotes) {
+            return rows
+                .set_columns(&self.fields, count, |at| column(at).map(|cell| text[cell.span.clone()].trim_ascii()));
+        }
+        rows.set_columns(&self.fields, count, |at| column(at).map(|cell| self.value(cell, block.is_plain)))
     }
 
     fn store_record(&self, record: &Record, cells: &[Cell], is_plain: bool, rows: &mut Rows) {

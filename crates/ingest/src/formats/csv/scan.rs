@@ -26,6 +26,7 @@ pub(super) struct Cell {
 pub(super) struct Record {
     /// With its line end.
     pub span: Range<usize>,
+    pub has_doubled_quotes: bool,
     pub has_stray_quote: bool,
     /// Whether it opens a quote that nothing after it could close.
     pub has_open_quote: bool,
@@ -46,7 +47,12 @@ impl Dialect {
 
     pub fn append_record(self, bytes: &[u8], start: usize, cells: &mut Vec<Cell>) -> Option<Record> {
         bytes.get(start)?;
-        let mut record = Record { span: start..bytes.len(), has_stray_quote: false, has_open_quote: false };
+        let mut record = Record {
+            span: start..bytes.len(),
+            has_doubled_quotes: false,
+            has_stray_quote: false,
+            has_open_quote: false,
+        };
         let mut marks = Marks::new(bytes, start, [self.separator, self.newline, self.quote.unwrap_or(self.newline)]);
         let mut at = start;
         loop {
@@ -71,6 +77,7 @@ impl Dialect {
         let quoted = (bytes.get(first).copied() == self.quote).then(|| self.quoted(bytes, first));
         if let Some(Quoted::Closed { close, end, has_doubled_quotes }) = quoted {
             cells.push(Cell { span: first + 1..close, is_quoted: true, has_doubled_quotes });
+            record.has_doubled_quotes |= has_doubled_quotes;
             return end;
         }
         record.has_stray_quote |= quoted.is_some();
