@@ -195,9 +195,9 @@ impl<'a> Chunker<'a> {
         bytes: &[u8],
         sink: &mut dyn Sink,
     ) -> Result<Added> {
-        let pack = self.packs.entry(table).or_insert_with(|| Pack::new(origin.clone()));
+        let pack = self.packs.entry(table).or_insert_with(|| Pack::new(origin.clone(), self.chunk_size));
         pack.add(&origin, reading, bytes)?;
-        if pack.len() >= self.chunk_size
+        if pack.is_full()
             && let Some(pack) = self.packs.shift_remove(table)
         {
             sink.chunk(pack.into_chunk(table))?;

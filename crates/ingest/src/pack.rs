@@ -8,18 +8,23 @@ pub(crate) struct Pack {
     first: Origin,
     files: usize,
     bytes: Vec<u8>,
+    full_size: usize,
 }
 
 impl Pack {
-    pub fn new(first: Origin) -> Self {
-        Self { first, files: 0, bytes: Vec::new() }
+    pub fn new(first: Origin, full_size: usize) -> Self {
+        Self { first, files: 0, bytes: Vec::new(), full_size }
     }
 
-    pub fn len(&self) -> usize {
-        self.bytes.len()
+    pub fn is_full(&self) -> bool {
+        self.bytes.len() >= self.full_size
     }
 
     pub fn add(&mut self, origin: &Origin, reading: &Reading, content: &[u8]) -> io::Result<()> {
+        // Packs of one size take each other's place in the heap. Doubling would leave holes of every size.
+        if self.bytes.len() > self.full_size / 64 && !self.is_full() {
+            self.bytes.reserve_exact(self.full_size + self.full_size / 32 - self.bytes.len());
+        }
         for frame in [&serde_json::to_vec(&(origin, reading))?, content] {
             self.bytes.extend_from_slice(&(frame.len() as u64).to_le_bytes());
             self.bytes.extend_from_slice(frame);

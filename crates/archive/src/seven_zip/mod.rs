@@ -2,14 +2,16 @@
 //! to the limits.
 
 mod files;
+mod index;
 
 use std::io::{BufRead, BufReader, Read};
 
 use lzma_rust2::filter::bcj::BcjReader;
 use lzma_rust2::filter::delta::DeltaReader;
-use sevenz_rust2::{Archive, BlockDecoder, Coder, EncoderMethod as Method, Password};
+use sevenz_rust2::{Archive, Block, BlockDecoder, Coder, EncoderMethod as Method, Password};
 
-use self::files::{File, Files};
+use self::files::File;
+use self::index::{Index, Place, Stretch, has_branches};
 use crate::checked::Checked;
 use crate::codec::{self, Codecs, Compression, Decoder};
 use crate::error::Stop;
@@ -17,77 +19,35 @@ use crate::input::Input;
 use crate::member::{Entry, Walk, drain};
 use crate::{Position, Problem};
 
-const START_HEADER_SIZE: u64 = 32;
-
-/// The index is unpacked in memory, and may use this much however low the limit on dictionaries is.
-const MIN_INDEX_MEMORY: u64 = 64 << 20;
-
 pub(crate) fn read(input: &mut Input, walk: &mut Walk) -> Result<Option<Position>, Stop> {
-    let mut archive = read_index(input, walk.codecs)?;
-    walk.declare(archive.files.iter().map(|file| file.size))?;
-    if (0..archive.files.len()).any(|index| archive.is_file_encrypted(index)) {
-        return Err(Problem::Encrypted.into());
-    }
-    let all = Files::new(&archive.files);
-    if !(0..archive.blocks.len()).any(|block| has_branches(&archive, block)) {
-        archive.files = Vec::new();
-    }
-    let block_of = &archive.stream_map.file_block_index;
-    let mut next = walk.start as usize;
-    while next < block_of.len() {
-        if let Some(position) = walk.pause_before(next as u64) {
+    let index = Index::read(input, walk)?;
+    let start = walk.start;
+    for Stretch { block, files } in index.stretches.iter().skip_while(|it| (it.files.start as u64) < start) {
+        if let Some(position) = walk.pause_before(files.start as u64) {
             return Ok(Some(position));
         }
-        let block = block_of[next];
-        let count = block_of[next..].iter().take_while(|other| **other == block).count();
-        let files = all.get(next..next + count);
-        walk.enter(all.name(next));
-        match block {
+        walk.enter(index.files.name(files.start));
+        let files = index.files.get(files.clone());
+        match *block {
             None => read_files(files, &mut std::io::empty(), walk)?,
-            Some(block) if has_branches(&archive, block) => read_branching_block(&archive, block, input, walk)?,
-            Some(block) => read_block(&archive, block, files, input, walk)?,
+            Some(at) if has_branches(&index.archive.blocks[at]) => {
+                read_branching_block(&index.archive, at, input, walk)?
+            }
+            Some(at) => read_block(&index.archive.blocks[at], index.places[at], files, input, walk)?,
         }
-        next += count;
     }
     Ok(None)
 }
 
-fn read_index(input: &mut Input, codecs: Codecs) -> Result<Archive, Problem> {
-    let mut start = [[0; 4]; 8];
-    input.read_exact(start.as_flattened_mut())?;
-    let [_, _, crc, fields @ ..] = start;
-    // 7-Zip writes these fields last, so zeros mean that it never finished.
-    if fields == [[0; 4]; 5] && crc == [0; 4] {
-        return Err(Problem::CutShort);
-    }
-    if crc32fast::hash(fields.as_flattened()) != u32::from_le_bytes(crc) {
-        return Err(Problem::corrupt("the checksum of its header does not match"));
-    }
-    let (numbers, _) = fields.as_flattened().as_chunks();
-    let (offset, size) = (u64::from_le_bytes(numbers[0]), u64::from_le_bytes(numbers[1]));
-    if START_HEADER_SIZE.saturating_add(offset).saturating_add(size) > input.size() {
-        return Err(Problem::CutShort);
-    }
-    if size == 0 {
-        return Ok(Archive::default());
-    }
-    let memory = kibibytes(codecs.dictionary_limit.max(MIN_INDEX_MEMORY));
-    Archive::read_with_memory_limit(input, &Password::empty(), memory).map_err(|error| explain(error, codecs))
-}
-
 fn read_block<'a>(
-    archive: &Archive,
-    index: usize,
+    block: &Block,
+    place: Place,
     files: impl Iterator<Item = (&'a str, File)> + Clone,
     input: &mut Input,
     walk: &mut Walk,
 ) -> Result<(), Stop> {
-    let block = &archive.blocks[index];
-    let packed = archive.stream_map.block_first_pack_stream_index()[index];
-    let offset = archive.stream_map.pack_stream_offsets()[packed];
-    input.go_to(START_HEADER_SIZE.saturating_add(archive.pack_pos()).saturating_add(offset));
-
-    let mut stream: Box<dyn BufRead> = Box::new(input.take(archive.pack_sizes()[packed]));
+    input.go_to(place.offset);
+    let mut stream: Box<dyn BufRead> = Box::new(input.take(place.size));
     for (at, coder) in block.ordered_coder_iter() {
         stream = Box::new(BufReader::new(decoder(coder, block.get_unpack_size_at_index(at), stream, walk.codecs)?));
     }
@@ -160,11 +120,6 @@ fn decoder<'a>(
             return Err(Problem::unsupported(format!("the 7z method {name}")));
         }
     })
-}
-
-/// BCJ2, which 7-Zip uses for programs, joins four streams in a way that only `sevenz-rust2` can see.
-fn has_branches(archive: &Archive, block: usize) -> bool {
-    archive.blocks[block].coders.iter().any(|coder| coder.encoder_method_id() == Method::ID_BCJ2)
 }
 
 fn read_branching_block(archive: &Archive, block: usize, input: &mut Input, walk: &mut Walk) -> Result<(), Stop> {
