@@ -15,7 +15,7 @@ pub(super) async fn fetch_and_convert(run: &Run, task: &Convert) -> Result<()> {
         return Ok(());
     }
     match fetch(run, &task.chunk).await? {
-        Some(bytes) => convert(run, task, bytes).await,
+        Some(bytes) => store(run, task, convert(run, task, bytes).await?).await,
         // The next plan finds no receipt and no chunk, and extracts it again.
         None => Ok(()),
     }
@@ -53,11 +53,13 @@ async fn fetch(run: &Run, chunk: &Chunk) -> Result<Option<Bytes>> {
     }
 }
 
-pub(super) async fn convert(run: &Run, task: &Convert, bytes: Bytes) -> Result<()> {
+pub(super) async fn convert(run: &Run, task: &Convert, bytes: Bytes) -> Result<dumpmill_ingest::Converted> {
     let (compiled, Convert { chunk, reading, .. }) = (run.compiled.clone(), task.clone());
     let converting = move || Ok::<_, Error>(compiled.table(&chunk.table)?.convert(&bytes, &chunk.origin, &reading)?);
-    let converted = converters::run(converting).await?;
+    converters::run(converting).await
+}
 
+pub(super) async fn store(run: &Run, task: &Convert, converted: dumpmill_ingest::Converted) -> Result<()> {
     let tables = &run.store.tables;
     let key = |table: &str| layout::partition(table, &task.chunk.order, &task.id);
     let (rejects, first_reject) = match converted.rejects {

@@ -19,7 +19,7 @@ use crate::steps::{Setting, convert};
 use crate::task::{Chunk, Convert, Extract, SourceRange};
 use crate::{Error, Result};
 
-/// Chunks on their way to the raw area at once. Each is held in memory.
+/// Chunks on their way to the store at once. Each is held in memory.
 const UPLOADS: usize = 3;
 
 pub(super) struct Outlet<'a> {
@@ -27,7 +27,10 @@ pub(super) struct Outlet<'a> {
     clock: &'a Clock,
     runtime: Handle,
     converts: bool,
+    /// One for each chunk that is held.
     slots: Arc<Semaphore>,
+    /// One for each converted chunk that is on its way to the store.
+    uploads: Arc<Semaphore>,
     in_flight: JoinSet<Result<()>>,
     order_prefix: String,
     chunks_before: usize,
@@ -47,6 +50,7 @@ impl<'a> Outlet<'a> {
             runtime,
             converts: setting.converters.is_some(),
             slots: setting.converters.clone().unwrap_or_else(|| Arc::new(Semaphore::new(UPLOADS))),
+            uploads: Arc::new(Semaphore::new(UPLOADS.max(setting.resources.threads))),
             in_flight: JoinSet::new(),
             order_prefix: fingerprint(&task.source.location.to_string())[..4].to_owned(),
             chunks_before: task.from.chunks_before,
@@ -83,28 +87,26 @@ impl<'a> Outlet<'a> {
         while let Some(outcome) = self.in_flight.try_join_next() {
             outcome??;
         }
-        let run = self.run.clone();
+        let (run, uploads) = (self.run.clone(), self.uploads.clone());
         let delivery = async move {
-            let _slot = slot;
             if is_stored {
                 run.store.raw.put(&chunk.hash, bytes.clone()).await?;
             }
-            match task {
-                Some(task) => convert_from_memory(&run.fork().await?, &task, bytes).await,
-                None => Ok(()),
+            let Some(task) = task else { return Ok(()) };
+            let run = &run.fork().await?;
+            if convert::is_done(run, &task).await? {
+                return Ok(());
             }
+            let converted = convert::convert(run, &task, bytes).await?;
+            // The next chunk need not wait for the store, unless the store falls behind.
+            let _upload = uploads.acquire().await.map_err(Error::failed)?;
+            drop(slot);
+            convert::store(run, &task, converted).await?;
+            Entry::new(run, Step::Convert, task.chunk.table.clone()).write(run, &task.id).await
         };
         self.in_flight.spawn_on(delivery, &self.runtime);
         Ok(())
     }
-}
-
-async fn convert_from_memory(run: &Run, task: &Convert, bytes: Bytes) -> Result<()> {
-    if convert::is_done(run, task).await? {
-        return Ok(());
-    }
-    convert::convert(run, task, bytes).await?;
-    Entry::new(run, Step::Convert, task.chunk.table.clone()).write(run, &task.id).await
 }
 
 impl Sink for Outlet<'_> {
