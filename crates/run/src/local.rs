@@ -28,7 +28,7 @@ impl Mill {
         };
         tokio::pin!(interrupted);
         let key = tokio::select! {
-            key = retrying(&BACKOFF, || self.start(&request)) => key?,
+            key = retrying(&BACKOFF, || self.register(&request)) => key?,
             error = &mut interrupted => return Err(error),
         };
         let error = tokio::select! {
@@ -44,6 +44,7 @@ impl Mill {
     }
 
     async fn drive(&self, key: &RunKey) -> Result<Record> {
+        retrying(&BACKOFF, || self.wait_for_gc(key)).await?;
         for number in 0.. {
             let (wave, tasks) =
                 retrying(&BACKOFF, || async { plan::wave(&self.open(key).await?, number).await }).await?;

@@ -57,6 +57,13 @@ impl Mill {
 
     /// Validates the job, lists the sources and records both. A request that names an existing run joins it.
     pub async fn start(&self, request: &Request) -> Result<RunKey> {
+        let key = self.register(request).await?;
+        self.wait_for_gc(&key).await?;
+        Ok(key)
+    }
+
+    /// From here on the run exists, and no further gc begins.
+    pub(crate) async fn register(&self, request: &Request) -> Result<RunKey> {
         let (run, sources) = self.prepare(request).await?;
         run.check_spark().await?;
         let tables = &run.store.tables;
@@ -64,8 +71,11 @@ impl Mill {
         if tables.swap_json(&run.key(layout::SPEC), None, &run.spec).await? {
             self.remember((run.spec.clone(), run.compiled.clone()));
         }
-        gc::lease::wait_until_idle(tables).await?;
         Ok(run.spec.key.clone())
+    }
+
+    pub(crate) async fn wait_for_gc(&self, key: &RunKey) -> Result<()> {
+        gc::lease::wait_until_idle(&self.store(&key.job).await?.tables).await
     }
 
     /// Says what [`start`](Self::start) would lead to. It writes nothing but a bundled sample or a saved model.

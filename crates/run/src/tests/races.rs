@@ -80,6 +80,23 @@ async fn a_run_that_starts_during_gc_waits_for_it() {
 }
 
 #[tokio::test]
+async fn a_run_that_is_interrupted_while_it_waits_for_gc_has_ended() {
+    let world = World::new();
+    world.upload("a.xml", xml(1..=10)).await;
+    let tables = world.mill.store("notes").await.unwrap().tables;
+    lease::renew(&tables, 1).await.unwrap();
+    let once_it_waits = async {
+        while !tables.list("runs").await.unwrap().iter().any(|(key, _)| key.ends_with("run.json")) {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    };
+    let error = world.mill.run_locally(&request(), once_it_waits).await.unwrap_err();
+    assert!(error.to_string().contains("interrupted"));
+    lease::release(&tables, 1).await.unwrap();
+    assert_eq!(world.mill.gc("notes", GC).await.unwrap().yielded_to, None);
+}
+
+#[tokio::test]
 async fn gc_stops_for_a_run_that_starts_after_it() {
     let world = World::new();
     world.upload("a.xml", xml(1..=10)).await;
