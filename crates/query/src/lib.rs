@@ -31,6 +31,7 @@ pub use data::{Batches, Files, Inputs};
 pub use engine::Resources;
 pub use error::{Error, Result};
 pub use mapper::{Shipped, map};
+pub use panics::panic_text;
 pub use prepared::Prepared;
 pub use row_expressions::RowExpressions;
 pub use spark::{Untranslatable, spark_columns};

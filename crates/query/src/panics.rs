@@ -10,6 +10,8 @@ use tokio::task::JoinError;
 
 use crate::{Batches, Error, Result};
 
+const NO_REASON: &str = "no reason given";
+
 /// The error is a message for the job's author.
 pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(describe)
@@ -28,12 +30,17 @@ pub(crate) async fn catch_in_rows(start: impl Future<Output = Result<Batches>>) 
 /// DataFusion lends out the failure of a task that it spawned, and a borrowed one shows its cause only as text.
 pub(crate) fn describe_task(failure: &JoinError) -> String {
     let text = failure.to_string();
-    advice(text.split_once(" with message ").map_or("no reason given", |(_, cause)| cause.trim_matches('"')))
+    advice(text.split_once(" with message ").map_or(NO_REASON, |(_, cause)| cause.trim_matches('"')))
+}
+
+/// The message of what `catch_unwind` caught.
+pub fn panic_text(panic: &(dyn Any + Send)) -> &str {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    text.unwrap_or(NO_REASON)
 }
 
 fn describe(panic: Box<dyn Any + Send>) -> String {
-    let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    advice(cause.unwrap_or("no reason given"))
+    advice(panic_text(&*panic))
 }
 
 fn advice(cause: &str) -> String {

@@ -57,8 +57,7 @@ impl Error {
 
     /// From what `catch_unwind` caught.
     pub fn from_panic(panic: Box<dyn Any + Send>) -> Self {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
-        let cause = text.and_then(|text| text.lines().next()).unwrap_or("no cause was given");
+        let cause = dumpmill_query::panic_text(&*panic).lines().next().unwrap_or_default();
         Self::failed(format!("a fault in dumpmill: {cause}; please report it, with what DUMPMILL_LOG=debug prints"))
     }
 

@@ -72,7 +72,7 @@ impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let left = self.length.map(|length| length.saturating_sub(self.done));
         let (used, used_here) = (self.clock.share_used(self.clock.started), self.clock.share_used(self.since));
-        if is_hopeless(used, used_here, self.done, left) {
+        if self.clock.has_run_out() || is_hopeless(used, used_here, self.done, left) {
             self.clock.has_run_out.store(true, Relaxed);
             return Err(io::Error::other("out of time"));
         }
@@ -92,7 +92,7 @@ impl<R: Seek> Seek for Watched<'_, R> {
 fn is_hopeless(used: f64, used_here: f64, done: u64, left: Option<u64>) -> bool {
     let forecast =
         left.filter(|_| used_here >= TRUST_SPEED_AFTER && done > 0).map(|left| used_here * left as f64 / done as f64);
-    used >= GIVE_UP_AT || forecast.is_some_and(|needed| used + needed > GIVE_UP_AT * FORECAST_MARGIN)
+    forecast.is_some_and(|needed| used + needed > GIVE_UP_AT * FORECAST_MARGIN)
 }
 
 #[cfg(test)]
@@ -105,7 +105,13 @@ mod tests {
         assert!(!is_hopeless(0.01, 0.01, 1, Some(999)), "too soon to tell");
         assert!(!is_hopeless(0.5, 0.5, 50, Some(50)), "too close to call");
         assert!(!is_hopeless(0.89, 0.89, 1, None));
-        assert!(is_hopeless(0.9, 0.0, 0, None));
+    }
+
+    #[test]
+    fn fails_a_read_when_time_is_up() {
+        let read_by = |deadline| Clock::new(deadline, None).watch(&b"x"[..], None).read(&mut [0]);
+        assert!(read_by(Some(Instant::now())).is_err());
+        assert_eq!(read_by(None).unwrap(), 1);
     }
 
     #[test]
