@@ -107,6 +107,11 @@ impl Reading {
         self.encoding.as_deref().and_then(encoding::named).unwrap_or(encoding::UTF_8)
     }
 
+    /// `None` while the encoding is open.
+    pub(crate) fn known_encoding(&self) -> Option<&'static Encoding> {
+        self.encoding.is_some().then(|| self.encoding())
+    }
+
     /// A few bytes as text, even while the encoding is open.
     pub(crate) fn decode<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
         match self.encoding {

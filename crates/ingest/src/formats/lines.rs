@@ -108,7 +108,7 @@ impl Reader for Lines {
 
     fn boundary(&self, bytes: &[u8], reading: &Reading) -> usize {
         const ENOUGH_TO_GUESS: usize = 1 << 20;
-        let (newline, known) = (reading.layout.newline, reading.encoding.is_some().then(|| reading.encoding()));
+        let (newline, known) = (reading.layout.newline, reading.known_encoding());
         match self.last_cut(bytes, newline, known) {
             0 if known.is_none() && bytes.len() >= ENOUGH_TO_GUESS => {
                 self.last_cut(bytes, newline, Some(encoding::guess(&bytes[..ENOUGH_TO_GUESS])))

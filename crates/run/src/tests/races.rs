@@ -1,6 +1,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use dumpmill_store::Folder;
 use object_store::ObjectStoreExt;
 use object_store::throttle::{ThrottleConfig, ThrottledStore};
 
@@ -60,17 +61,27 @@ async fn a_task_that_comes_late_leaves_a_published_result_alone() {
     assert_eq!(world.bucket.head(&result).await.unwrap(), published);
 }
 
-#[tokio::test]
-async fn a_run_that_starts_during_gc_waits_for_it() {
+/// The lease's holder is 1.
+async fn world_with_gc_at_work() -> (World, Folder) {
     let world = World::new();
     world.upload("a.xml", xml(1..=10)).await;
     let tables = world.mill.store("notes").await.unwrap().tables;
     lease::renew(&tables, 1).await.unwrap();
-    let mill = world.mill.clone();
-    let starting = tokio::spawn(async move { mill.start(&request()).await });
+    (world, tables)
+}
+
+async fn until_a_run_exists(tables: &Folder) {
     while !tables.list("runs").await.unwrap().iter().any(|(key, _)| key.ends_with("run.json")) {
         tokio::time::sleep(Duration::from_millis(10)).await;
     }
+}
+
+#[tokio::test]
+async fn a_run_that_starts_during_gc_waits_for_it() {
+    let (world, tables) = world_with_gc_at_work().await;
+    let mill = world.mill.clone();
+    let starting = tokio::spawn(async move { mill.start(&request()).await });
+    until_a_run_exists(&tables).await;
     assert!(world.mill.gc("notes", GC).await.unwrap_err().to_string().contains("another gc"));
     lease::release(&tables, 2).await.unwrap();
     tokio::time::sleep(Duration::from_millis(500)).await;
@@ -81,16 +92,8 @@ async fn a_run_that_starts_during_gc_waits_for_it() {
 
 #[tokio::test]
 async fn a_run_that_is_interrupted_while_it_waits_for_gc_has_ended() {
-    let world = World::new();
-    world.upload("a.xml", xml(1..=10)).await;
-    let tables = world.mill.store("notes").await.unwrap().tables;
-    lease::renew(&tables, 1).await.unwrap();
-    let once_it_waits = async {
-        while !tables.list("runs").await.unwrap().iter().any(|(key, _)| key.ends_with("run.json")) {
-            tokio::time::sleep(Duration::from_millis(10)).await;
-        }
-    };
-    let error = world.mill.run_locally(&request(), once_it_waits).await.unwrap_err();
+    let (world, tables) = world_with_gc_at_work().await;
+    let error = world.mill.run_locally(&request(), until_a_run_exists(&tables)).await.unwrap_err();
     assert!(error.to_string().contains("interrupted"));
     lease::release(&tables, 1).await.unwrap();
     assert_eq!(world.mill.gc("notes", GC).await.unwrap().yielded_to, None);

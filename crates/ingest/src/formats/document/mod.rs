@@ -52,7 +52,7 @@ impl Reader for Document {
     }
 
     fn read(&self, part: &Part, rows: &mut Rows) -> Result<(), String> {
-        let code_page = part.reading.encoding.is_some().then(|| part.reading.encoding());
+        let code_page = part.reading.known_encoding();
         let content = match self.content(part.bytes, code_page, rows.limits()) {
             Ok(content) => content,
             Err(reason) => {
