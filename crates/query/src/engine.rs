@@ -48,7 +48,7 @@ static STATE: LazyLock<SessionState> = LazyLock::new(|| {
     // Every column of a partial may be null, whatever the plan above it was told.
     options.execution.skip_physical_aggregate_schema_check = true;
     let mut builder = SessionStateBuilder::new().with_config(config).with_default_features();
-    builder.aggregate_functions().get_or_insert_default().push(functions::percentile_cont());
+    functions::register(&mut builder);
     builder.expr_planners().get_or_insert_default().push(Arc::new(SignedDifference));
     let mut analyzer = Analyzer::new();
     analyzer.rules.push(Arc::new(Safeguards));

@@ -7,3 +7,4 @@ mod safeguards;
 mod shipping;
 mod support;
 mod values;
+mod workarounds;

@@ -5,5 +5,10 @@ mod mergeable;
 mod moments;
 mod percentile;
 
+use datafusion::execution::SessionStateBuilder;
 pub(crate) use mergeable::Mergeable;
-pub(crate) use percentile::percentile_cont;
+
+/// A function replaces DataFusion's of the same name.
+pub(crate) fn register(builder: &mut SessionStateBuilder) {
+    builder.aggregate_functions().get_or_insert_default().push(percentile::percentile_cont());
+}

@@ -121,7 +121,9 @@ impl Splitter {
                 self.sides.len() - 1
             });
             let partials = Relation { source: Source::Partials(index), schema, is_lookup: false };
-            scans.push(LogicalPlanBuilder::scan("partials", partials.into_table_source(), None)?.build()?);
+            // DataFusion takes scans of one name for the same scan, and runs equal subqueries once.
+            let name = format!("partials_{index}");
+            scans.push(LogicalPlanBuilder::scan(name, partials.into_table_source(), None)?.build()?);
         }
         if scans.len() == 1 {
             return Ok(scans.swap_remove(0));
