@@ -1,0 +1,1 @@
+SELECT x FROM t WHERE now() - ts < INTERVAL '30 days'

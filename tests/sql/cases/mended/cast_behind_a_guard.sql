@@ -1,0 +1,1 @@
+SELECT id FROM a WHERE code NOT LIKE 'x%' AND CAST(code AS INT) > 1

@@ -1,0 +1,1 @@
+SELECT corr(DISTINCT k, n) AS r FROM a

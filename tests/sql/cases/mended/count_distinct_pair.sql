@@ -1,0 +1,1 @@
+SELECT count(DISTINCT k, n) AS pairs FROM a

@@ -1,0 +1,1 @@
+SELECT t.x, c.id FROM t JOIN c

@@ -1,0 +1,1 @@
+SELECT x, count(*) OVER (PARTITION BY round(y)) AS n FROM t

@@ -1,0 +1,1 @@
+SELECT *, x::text LIKE '-%' AS negative FROM a

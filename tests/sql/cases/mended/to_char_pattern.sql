@@ -1,0 +1,1 @@
+SELECT to_char(ts, 'YYYY-MM') AS month FROM t

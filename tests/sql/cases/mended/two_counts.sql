@@ -1,0 +1,1 @@
+SELECT (SELECT count(*) FROM t WHERE x = 1) AS ones, (SELECT count(*) FROM t) AS every
