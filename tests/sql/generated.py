@@ -51,7 +51,9 @@ class Trial:
 
     def kind(self):
         """The start of the difference, without the names and numbers that vary from query to query."""
-        line = re.sub(r"\S*analyses/\w+\.sql\S*|`.*?`|'.*?'|\".*?\"|\bt\d+\.\w+|\d+", "", self.detail.split("\n")[0])
+        line = re.sub(
+            r"\S*analyses/\w+\.sql\S*|`.*?`|'.*?'|\".*?\"|\bt\d+\.\w+|\d+", "", re.split("[\n;]", self.detail)[0]
+        )
         return " ".join(line.split())[:80]
 
     def __str__(self):
@@ -140,7 +142,7 @@ def arguments():
     parser.add_argument("end", type=int, nargs="?", help="the seed after the last; without it, only the first is run")
     parser.add_argument("--only", metavar="REGEX", default="", help="run only the queries that match")
     parser.add_argument("--without", metavar="REGEX", help="leave out the queries that match")
-    parser.add_argument("--show", metavar="N", type=int, help="print only the N shortest of each kind of difference")
+    parser.add_argument("--show", metavar="N", type=int, help="print only the N shortest of each kind of error")
     parser.add_argument("--shrink", metavar="N", type=int, default=0, help="shrink the N shortest of each kind")
     parser.add_argument("--unjudged", action="store_true", help="also print what DuckDB refuses or answers two ways")
     parser.add_argument(
@@ -168,7 +170,8 @@ def main():
             print(f"{len(judged)} of {len(trials)}, {counts[DIFFERS]} differ", end="\r", file=sys.stderr)
         for kind, alike in by_kind(trial for trial in judged if trial.verdict == DIFFERS).items():
             shrunk = pool.map(shrink_in_worker, alike[: options.shrink], chunksize=1)
-            shown = sorted(shrunk + alike[options.shrink :], key=lambda trial: len(trial.sql))[: options.show]
+            shown = sorted(shrunk + alike[options.shrink :], key=lambda trial: len(trial.sql))
+            shown = shown if kind.startswith("wrong") else shown[: options.show]
             print(f"==== {len(alike)} × {kind}\n", *shown, sep="\n", flush=True)
     for unjudged in (DUCKDB_REFUSES, DUCKDB_WAVERS) if options.unjudged else ():
         print(f"==== {unjudged}\n", *(trial for trial in judged if trial.verdict == unjudged), sep="\n")

@@ -5,6 +5,7 @@ import importlib.resources
 import io
 import os
 from datetime import date
+from pathlib import Path
 
 import pytest
 from answers import difference, ordered_difference
@@ -12,7 +13,7 @@ from warehouse import Failure, Warehouse, connect
 
 # Answers are published for 0.01, 0.1 and 1.
 TPCH_SCALE = float(os.environ.get("TPCH_SCALE", "0.01"))
-TPCDS_SCALE = float(os.environ.get("TPCDS_SCALE", "0.1"))
+TPCDS_SCALE = float(os.environ.get("TPCDS_SCALE", "0.03"))
 FILES = 4
 TPCH_LOOKUPS = ("nation", "region", "supplier")
 TPCDS_LOOKUPS = ("call_center", "household_demographics", "income_band", "promotion", "reason", "ship_mode", "store")
@@ -50,7 +51,7 @@ def tpch(tmp_path_factory, selected):
 
 @pytest.fixture(scope="module")
 def tpcds(tmp_path_factory, selected):
-    generate = f"CALL dsdgen(sf = {TPCDS_SCALE})"
+    generate = f"CALL dsdgen(sf = {TPCDS_SCALE});" + (Path(__file__).parent / "tpcds_crowding.sql").read_text()
     return Benchmark("tpcds", generate, TPCDS_LOOKUPS, tmp_path_factory.mktemp("tpcds"), selected("tpcds_query"))
 
 
@@ -81,3 +82,10 @@ def published_cell(kind, text):
 @pytest.mark.parametrize("tpcds_query", range(1, 100))
 def test_tpcds_agrees_with_duckdb(tpcds, tpcds_query):
     tpcds.assert_agrees(tpcds_query)
+
+
+def test_few_tpcds_results_are_empty(tpcds):
+    """A lone row of nulls and zeros counts as empty."""
+    results = {number: tpcds.duck.execute(query).fetchall() for number, query in tpcds.queries.items()}
+    empty = [number for number, rows in results.items() if not any(map(any, rows))]
+    assert len(empty) <= 6, empty

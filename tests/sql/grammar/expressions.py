@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Scope:
         return [column for column in self.columns if column.kind == kind]
 
 
-class Expressions(Chooser):
+class Expressions(Chooser, ABC):
     def fill(self, template, scope, same=None):
         """Fills the holes of a template; see templates.py."""
         recurring = {}
@@ -115,7 +116,9 @@ class Expressions(Chooser):
         )()
 
     def comparison(self, scope):
-        return self.fill(self.pick(t.COMPARISONS), scope, self.kind(scope))
+        kind = self.kind(scope)
+        # Most types have one column in a table, which would mostly be compared with itself.
+        return self.fill(self.pick(t.COMPARISONS + t.LITERAL_COMPARISONS * 2), scope, kind)
 
     @rule
     def part(self, scope):
@@ -202,8 +205,8 @@ class Expressions(Chooser):
             (2 * bool(measured), by_distance),
         )()
 
-    def scalar_subquery(self, kind, scope):
-        raise NotImplementedError
+    @abstractmethod
+    def scalar_subquery(self, kind, scope): ...
 
-    def subquery_condition(self, scope):
-        raise NotImplementedError
+    @abstractmethod
+    def subquery_condition(self, scope): ...

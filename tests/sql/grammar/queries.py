@@ -5,6 +5,7 @@ from dataclasses import replace
 from . import templates as t
 from .choices import rule
 from .expressions import Column, Scope
+from .idioms import IDIOMS
 from .subqueries import TABLE_COLUMNS, Relation, Subqueries, parenthesised
 
 
@@ -18,7 +19,8 @@ class Queries(Subqueries):
             (1.2, self.totals),
             (1, self.over_ordered_rows),
             (0.3, self.unnested),
-            (0.2, self.recursive if not named else self.totals),
+            (0.2 * (not named), self.recursive),
+            (3 * (not named), self.idiom),
         )()
         return f"WITH {', '.join(named)} {body}" if named else body
 
@@ -43,7 +45,7 @@ class Queries(Subqueries):
         """A SELECT, whose columns have these types if any are given."""
         sources, rows = self.sources(nesting)
         clauses = f" FROM {sources}"
-        if self.chance(0.45):
+        if self.chance(0.4):
             clauses += f" WHERE {self.condition(replace(rows, nesting=nesting))}"
         scope, shown = replace(rows, nesting=nesting), []
         if self.chance(0.35):
@@ -124,7 +126,7 @@ class Queries(Subqueries):
             (1.5 * is_total, " LIMIT 5 OFFSET 2"),
             (0.5 * is_total, " OFFSET 3"),
             (0.5 * is_total, " FETCH FIRST 3 ROWS ONLY"),
-            (0.2, " LIMIT 0"),
+            (0.1, " LIMIT 0"),
         )
         return f" ORDER BY {order}{limit}"
 
@@ -153,9 +155,9 @@ class Queries(Subqueries):
     @rule
     def over_ordered_rows(self):
         """What relies on the order of a subquery: a LIMIT, or a window that has no order of its own."""
-        _, inner = source = self.aliased(Relation(self.pick("abl"), TABLE_COLUMNS, (Column("id", "int"),)))
+        source, inner = self.aliased(self.table())
         limit = self.pick(["", "", " LIMIT 9"])
-        ordered = Relation(f"SELECT * FROM {source[0]} ORDER BY {self.total_order(inner)}{limit}", TABLE_COLUMNS)
+        ordered = Relation(f"SELECT * FROM {source} ORDER BY {self.total_order(inner)}{limit}", TABLE_COLUMNS)
         sql, scope = self.aliased(parenthesised(ordered))
         scope = scope.plain()
         rows = f"FROM {sql}" + (f" WHERE {self.condition(scope)}" if self.chance(0.3) else "")
@@ -164,6 +166,11 @@ class Queries(Subqueries):
         functions = ["row_number() OVER ()", "{lag|lead}({int}) OVER ()", "sum({int}) OVER (ROWS UNBOUNDED PRECEDING)"]
         query = f"SELECT id, {self.fill(self.pick(functions), scope)} AS v {rows}"
         return f"SELECT sum(abs(id - v)) AS steps FROM ({query})" if self.chance(0.5) else query
+
+    @rule
+    def idiom(self):
+        sql, scope = self.aliased(self.table())
+        return self.fill(self.pick(IDIOMS), scope.plain()).replace("$rows", sql)
 
     @rule
     def unnested(self):

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from abc import abstractmethod
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from . import templates as t
 from .choices import rule
 from .expressions import Column, Expressions, Scope
 
-TABLES = ((4, "a"), (4, "b"), (2, "c"), (2, "l"), (0.4, "e"))
+TABLES = ((4, "a"), (4, "b"), (2, "c"), (2, "l"), (0.3, "e"))
 TABLE_COLUMNS = tuple(
     Column(*pair.split(":"))
     for pair in ["k:int", "n:int", "id:int", "x:float", "s:text", "code:code", "d:date", "ts:time", "f:bool", "j:json"]
@@ -34,18 +35,21 @@ class Subqueries(Expressions):
     def name(self, letter):
         return f"{letter}{next(self.numbers[letter])}"
 
-    def query(self, nesting, kinds=None):
-        raise NotImplementedError
+    @abstractmethod
+    def query(self, nesting, kinds=None): ...
 
     @rule
     def source(self, nesting):
         """One item of a FROM clause, and what it brings into scope."""
         relation = self.weighted(
-            (8, lambda: Relation(self.weighted(*TABLES), TABLE_COLUMNS, (Column("id", "int"),))),
+            (8, self.table),
             (12 * bool(self.named), lambda: self.pick(self.named)),
             (2.5 * (nesting > 0), lambda: parenthesised(self.query(nesting - 1))),
         )()
         return self.aliased(relation)
+
+    def table(self):
+        return Relation(self.weighted(*TABLES), TABLE_COLUMNS, (Column("id", "int"),))
 
     def aliased(self, relation):
         alias = self.name("t")
@@ -131,7 +135,7 @@ class Subqueries(Expressions):
             )
 
         def looked_up():
-            sql, table = self.aliased(Relation(self.weighted(*TABLES), TABLE_COLUMNS, (Column("id", "int"),)))
+            sql, table = self.aliased(self.table())
             wanted = [column.sql for column in scope.of("int") if re.fullmatch(r"t\d+\.\w+", column.sql)]
             value = self.expression(kind, table.plain())
             return f"SELECT {value} FROM {sql} WHERE {table.key[0].sql} = {self.pick([*wanted, '2'])}"

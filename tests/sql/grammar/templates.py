@@ -172,6 +172,7 @@ COMPARISONS = [
     "({same} {not}BETWEEN {same} AND {same})",
     "({same} {not}IN ({same}, {same}))",
 ]
+LITERAL_COMPARISONS = ["({same} {compare} {literal})", "({literal} {<|>|<=|>=|<>} {same})", "({same} <> {literal})"]
 
 # Aggregates on which the order of rows has no effect. `{any}` has any type, and `{filter}` is a FILTER or nothing.
 AGGREGATES = {
