@@ -11,13 +11,13 @@ The exit status is 1 if there is a difference, or if DuckDB could not judge many
 from __future__ import annotations
 
 import argparse
-import multiprocessing
 import os
 import re
 import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -123,7 +123,7 @@ def too_many_unjudged(trials):
     return sum(trial.verdict in (DUCKDB_REFUSES, DUCKDB_WAVERS) for trial in trials) > MOST_UNJUDGED * len(trials)
 
 
-def start_worker(scratch):
+def start(scratch):
     global WAREHOUSE
     WAREHOUSE = awkward.warehouse(Path(tempfile.mkdtemp(dir=scratch)), TIMEOUT)
 
@@ -163,13 +163,13 @@ def main():
         print(*trials, sep="", end="")
         return 0
     judged, counts = [], Counter()
-    with tempfile.TemporaryDirectory() as scratch, multiprocessing.Pool(options.jobs, start_worker, [scratch]) as pool:
-        for batch in pool.imap(judge_in_worker, batches(trials, BATCH)):
+    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(options.jobs, None, start, [scratch]) as pool:
+        for batch in pool.map(judge_in_worker, batches(trials, BATCH)):
             judged += batch
             counts.update(trial.verdict for trial in batch)
             print(f"{len(judged)} of {len(trials)}, {counts[DIFFERS]} differ", end="\r", file=sys.stderr)
         for kind, alike in by_kind(trial for trial in judged if trial.verdict == DIFFERS).items():
-            shrunk = pool.map(shrink_in_worker, alike[: options.shrink], chunksize=1)
+            shrunk = list(pool.map(shrink_in_worker, alike[: options.shrink]))
             shown = sorted(shrunk + alike[options.shrink :], key=lambda trial: len(trial.sql))
             shown = shown if kind.startswith("wrong") else shown[: options.show]
             print(f"==== {len(alike)} × {kind}\n", *shown, sep="\n", flush=True)

@@ -42,7 +42,8 @@ class Failure:
 def connect():
     """DuckDB in dumpmill's dialect. With one thread, its sums of fractions come out the same every time."""
     offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    duck = duckdb.connect(config={**offline, "threads": 1})
+    # An internal error of DuckDB's in one query must not fail all that follow.
+    duck = duckdb.connect(config={**offline, "threads": 1, "disable_database_invalidation": True})
     duck.execute("SET GLOBAL integer_division = true")
     duck.execute("SET GLOBAL default_null_order = 'nulls_last_on_asc_first_on_desc'")
     duck.execute("SET GLOBAL TimeZone = 'UTC'")

@@ -141,12 +141,19 @@ class Queries(Subqueries):
     @rule
     def totals(self):
         """Aggregates side by side, each in a subquery of its own."""
+        _, shared = self.aliased(self.table())
+        alias = shared.key[0].sql.partition(".")[0]
+        measure = self.aggregate("int", shared.plain()) if self.chance(0.6) else "count(*)"
 
-        def total():
+        def like_the_others():
+            where = f" WHERE {self.condition(shared.plain())}" if self.chance(0.5) else ""
+            return f"(SELECT {measure} FROM {self.table().sql} {alias}{where})"
+
+        def of_its_own():
             rows, scope = self.rows(Scope((), nesting=1))
-            return f"(SELECT {self.aggregate('int', scope) if self.chance(0.5) else 'count(*)'} {rows})"
+            return f"(SELECT {self.aggregate('int', scope)} {rows})"
 
-        totals = self.several(total, 0, 0, 3, 2, 1)
+        totals = self.several(lambda: self.weighted((3, like_the_others), (1, of_its_own))(), 0, 0, 3, 2, 1)
         if self.chance(0.25):
             totals[:2] = [f"{totals[0]} {self.pick(['=', '-', '<'])} {totals[1]}"]
         source = self.pick(["", "", " FROM c WHERE id < 3"])

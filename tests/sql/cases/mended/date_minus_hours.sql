@@ -1,0 +1,1 @@
+SELECT id, d - INTERVAL '12 hours' AS earlier FROM c

@@ -1,0 +1,1 @@
+SELECT t1.k FROM a t1 JOIN a t2 ON t2.x IS NOT DISTINCT FROM t1.x JOIN a t3 ON t3.k = t1.k

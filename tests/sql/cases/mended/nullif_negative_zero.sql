@@ -1,0 +1,1 @@
+SELECT x, nullif(round(y), 0) AS rounded FROM t

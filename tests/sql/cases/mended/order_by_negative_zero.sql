@@ -1,0 +1,1 @@
+SELECT id FROM a ORDER BY x * 0, id
