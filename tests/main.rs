@@ -9,5 +9,6 @@ mod la_crime;
 mod limits;
 mod reruns;
 mod stackexchange;
+mod stale;
 mod store_formats;
 mod support;

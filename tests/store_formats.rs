@@ -47,6 +47,24 @@ fn a_store_of_format_1_is_read_collected_and_built_on() {
 }
 
 #[test]
+fn no_work_of_the_first_release_is_reused_even_under_a_name_of_today() {
+    let scratch = with_format_1();
+    let folders = ["partials", "receipts/extract", "receipts/convert", "receipts/reduce"];
+    let files = |folder: &str| scratch.files(&format!("store/tables/notes/{folder}"));
+    let released = folders.map(files);
+    scratch.write("notes.xml", notes_xml(1..=7));
+    scratch.ok(&["run", NOTES, "--input", "notes.xml"]);
+    for (folder, released) in folders.into_iter().zip(released) {
+        for file in files(folder).iter().filter(|file| !released.contains(file)) {
+            fs::copy(&released[0], file).unwrap();
+        }
+    }
+    scratch.ok(&["run", NOTES, "--input", "notes.xml"]);
+    assert_eq!(scratch.status(NOTES)["tasks"]["reused"], 0);
+    assert_eq!(scratch.show(NOTES, "total"), "n,ids\n7,28\n");
+}
+
+#[test]
 fn a_store_of_a_later_format_is_refused_by_every_command_and_left_as_it_is() {
     let scratch = with_format_1();
     scratch.write("notes.xml", notes_xml(1..=7));

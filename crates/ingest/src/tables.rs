@@ -9,9 +9,6 @@ use crate::formats::Reader;
 use crate::routing::Input;
 use crate::{Stage, Stages};
 
-/// Raised whenever the same file and job would give other chunks or other rows.
-const READER_VERSION: u32 = 1;
-
 /// A job's tables, checked and ready to read files.
 pub struct Tables {
     tables: IndexMap<String, Table>,
@@ -38,7 +35,7 @@ impl Tables {
             tables.insert(name.clone(), table);
         }
         let routing = job.tables.iter().map(|(name, t)| (name, &t.files, &t.format, &t.also, &t.null, &t.columns));
-        let fingerprint = fingerprint(&(READER_VERSION, routing.collect::<Vec<_>>()));
+        let fingerprint = fingerprint(&(routing.collect::<Vec<_>>(), reading_limits(&job.limits)));
         Ok(Self { tables, fingerprint })
     }
 
@@ -54,7 +51,7 @@ impl Tables {
         self.tables.values()
     }
 
-    /// Covers all that decides which table a file goes to and how it is cut.
+    /// Covers all in the job that decides which table a file goes to and how it is cut.
     pub fn fingerprint(&self) -> &str {
         &self.fingerprint
     }
@@ -70,7 +67,7 @@ impl Table {
         self.schema.clone()
     }
 
-    /// Covers all that decides what [`Self::convert`] makes of a chunk.
+    /// Covers all in the job that decides what [`Self::convert`] makes of a chunk.
     pub fn fingerprint(&self) -> &str {
         &self.fingerprint
     }
@@ -98,7 +95,7 @@ impl Table {
         Ok(Self {
             name: name.to_owned(),
             schema: Arc::new(Schema::new(columns.iter().map(Column::field).collect::<Vec<_>>())),
-            fingerprint: fingerprint(&(READER_VERSION, name, written)),
+            fingerprint: fingerprint(&(name, written, reading_limits(limits))),
             inputs,
             columns,
             stages: Vec::new(),
@@ -121,4 +118,24 @@ impl Table {
         }
         Ok(())
     }
+}
+
+/// The limits that reading can meet, in bytes, since `ByteSize` would write a rounded text.
+fn reading_limits(limits: &Limits) -> [u64; 4] {
+    // Every field is named, so that a new limit has to be placed.
+    let Limits {
+        record_size,
+        whole_file_size,
+        columns,
+        nesting,
+        // Each run judges these anew.
+        bad_share: _,
+        bad_count: _,
+        // These bound archives, and whoever unpacks one counts them.
+        unpacked_size: _,
+        unpacked_ratio: _,
+        members: _,
+        dictionary_size: _,
+    } = limits;
+    [record_size.as_u64(), whole_file_size.as_u64(), *columns as u64, *nesting as u64]
 }

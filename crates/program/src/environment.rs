@@ -38,12 +38,14 @@ pub(crate) fn variables(program: &Program, folder: &Path) -> Vec<(OsString, OsSt
     // Packages from `pip install --user` are found through the real home folder.
     variables.extend(env::home_dir().map(|home| ("PYTHONUSERBASE".into(), home.join(".local").into())));
     let allowed = || HARMLESS.into_iter().chain(program.env.iter().map(String::as_str));
-    let matches =
-        |name: &str, pattern: &str| pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start));
     variables
         .extend(env::vars_os().filter(|(name, _)| allowed().any(|pattern| matches(&name.to_string_lossy(), pattern))));
     variables.extend(env::join_paths(python_path).map(|path| ("PYTHONPATH".into(), path)));
     variables
+}
+
+pub(crate) fn matches(name: &str, pattern: &str) -> bool {
+    pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start))
 }
 
 /// Made absolute, as the program starts in another folder.

@@ -53,7 +53,7 @@ impl Launcher {
     /// Covers every file under `programs/`, since a program may load any of them.
     pub fn fingerprint(&self) -> String {
         let files: Vec<_> = self.files.iter().map(|(path, bytes)| (path, blake3::hash(bytes).to_string())).collect();
-        fingerprint(&(&self.program, files))
+        fingerprint(&(&self.program, files, self.largest_output))
     }
 
     pub fn run(

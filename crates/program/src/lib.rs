@@ -6,6 +6,7 @@
 
 mod environment;
 mod estimator;
+mod host;
 mod launcher;
 mod process;
 mod returned;
@@ -13,6 +14,7 @@ mod transformer;
 
 pub use environment::find;
 pub use estimator::{Estimator, Fitted};
+pub use host::Host;
 pub use process::kill_all;
 pub use transformer::Transformer;
 

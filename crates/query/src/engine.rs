@@ -21,8 +21,8 @@ use crate::safeguards::{Safeguards, SignedDifference};
 use crate::sql::UnusedOrder;
 use crate::{Error, Result, functions, windows};
 
-/// Part of every fingerprint. The number rises when the same plan would give other partials or results.
-pub(crate) const VERSION: (&str, u32) = (datafusion::DATAFUSION_VERSION, 2);
+/// Part of every fingerprint. Whoever stores an output under one adds the hash of this crate's code.
+pub(crate) const VERSION: &str = datafusion::DATAFUSION_VERSION;
 
 /// Below this much stored input for each thread, a thread costs more than it gains.
 const BYTES_PER_THREAD: u64 = 8 << 20;

@@ -27,6 +27,7 @@ mod sql;
 mod windows;
 
 pub use catalog::Catalog;
+pub use data::partial::is_whole_partial;
 pub use data::{Batches, Files, Inputs};
 pub use engine::Resources;
 pub use error::{Error, Result};

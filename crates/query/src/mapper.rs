@@ -60,7 +60,7 @@ fn feeds(side: &MapSide, tap: Tap, inputs: &Inputs) -> Feeds {
 
 async fn compute(side: MapSide, feeds: Feeds, out: Arc<dyn ObjectStore>, path: Path) -> Result<Shipped> {
     let batches = engine::run_once(&side.plan, feeds).await?;
-    let (bytes, rows) = partial::encode(batches, &side.schema).await?;
+    let (bytes, rows) = partial::encode(batches, &side.schema, &path).await?;
     let shipped = Shipped { rows, bytes: bytes.len() as u64 };
     out.put(&path, bytes.into()).await?;
     Ok(shipped)

@@ -13,9 +13,9 @@ use crate::{Error, Result};
 pub(crate) const FORMAT: u32 = 1;
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Names a task's output by all that goes into it. The release counts, since a new one may correct a result.
-pub(crate) fn output_id(inputs: &impl Serialize) -> String {
-    fingerprint(&(FORMAT, VERSION, inputs))
+/// Names a task's output by the [code](crate::code) that makes it and all that goes into it.
+pub(crate) fn output_id(code: &str, inputs: &impl Serialize) -> String {
+    fingerprint(&(code, inputs))
 }
 
 /// Reads a JSON object that states its `format`, and refuses one from a later release.
@@ -77,6 +77,11 @@ pub(crate) const LOG: &str = "log";
 
 pub(crate) fn receipt(step: Step, id: &str) -> String {
     format!("{}/{id}.json", receipts_of(step))
+}
+
+/// Where a reduce lists the partials that it found damaged. It lies among its receipts, where a reduce may write.
+pub(crate) fn damage_report(id: &str) -> String {
+    receipt(Step::Reduce, &format!("{id}-damaged"))
 }
 
 pub(crate) fn receipts_of(step: Step) -> String {

@@ -7,11 +7,13 @@
 //!
 //! A wave whose step is `spark` runs on a [`Cluster`]. An orchestrator calls [`Mill::advance`] until it is done.
 
+mod code;
 mod compiled;
 mod converters;
 mod error;
 mod gc;
 mod heap;
+mod hosts;
 mod infer;
 mod latest;
 mod layout;
@@ -20,6 +22,7 @@ mod local;
 mod log;
 mod manifest;
 mod mill;
+mod partials;
 mod pipeline;
 mod plan;
 mod platform;
@@ -28,6 +31,7 @@ mod protocol;
 mod receipt;
 mod results;
 mod run;
+mod sealed;
 mod settings;
 mod sources;
 mod spark;

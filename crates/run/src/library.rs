@@ -87,7 +87,8 @@ impl Library {
         for (name, bytes) in files {
             let key = format!("{folder}/{name}");
             // Writing it again would make it a new version, to be extracted again.
-            if tables.size(&key).await?.is_none() {
+            let is_there = tables.size(&key).await?.is_some() && tables.get(&key).await? == bytes;
+            if !is_there {
                 tables.put(&key, bytes).await?;
             }
         }

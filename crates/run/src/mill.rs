@@ -12,8 +12,8 @@ use crate::run::{End, Run, Spec};
 use crate::sources::Source;
 use crate::steps::{self, Setting};
 use crate::{
-    Cluster, Compiled, Error, ErrorKind, Library, Platform, Progress, Request, Result, RunKey, Ticket, Wave, gc,
-    latest, layout, pipeline, spark,
+    Cluster, Compiled, Error, ErrorKind, Library, Platform, Progress, Request, Result, RunKey, Ticket, Wave, code, gc,
+    hosts, latest, layout, pipeline, spark,
 };
 
 /// Runs tasks against one store. Build it once in a process; clones are cheap.
@@ -107,6 +107,7 @@ impl Mill {
         let line =
             run.store.tables.get_range(&file, ticket.offset..ticket.offset.saturating_add(ticket.length)).await?;
         let task = run.store.tables.parse_json(&file, &line)?;
+        run.check_host(&task)?;
         steps::perform(&run, &task, &Setting::alone(&self.platform, deadline)).await
     }
 
@@ -175,6 +176,9 @@ impl Mill {
             )));
         }
         let compiled = Compiled::new(&spec.definition, &spec.set, &self.library).await?;
+        if spec.code != code::of_run(&compiled) {
+            return Err(Error::failed("another build of dumpmill started this run; start a new one"));
+        }
         let spec = Arc::new(spec);
         self.remember((spec.clone(), compiled.clone()));
         Run::new(self, spec, compiled).await
@@ -221,6 +225,8 @@ impl Mill {
             keep_raw: request.keep_raw,
             saved_models,
             urls: urls.collect(),
+            code: code::of_run(&compiled),
+            hosts: hosts::here(&compiled.job),
             // Two deliveries of one request may list different files, and only one of them writes run.json.
             sources: layout::in_run(&run, &format!("sources-{}.json", &fingerprint(&sources)[..8])),
             key: RunKey { job, run },

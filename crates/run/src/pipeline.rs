@@ -1,13 +1,14 @@
 //! A job's models, and the tables that they make, proved against the schemas.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use arrow::datatypes::SchemaRef;
-use dumpmill_job::{Error as JobError, Exec, Job};
+use dumpmill_job::{Error as JobError, Exec, Job, Program};
 use dumpmill_program::{Estimator, Transformer};
 use dumpmill_query::Catalog;
 use dumpmill_record::{Model, Record};
-use dumpmill_store::{Location, Providers, Store};
+use dumpmill_store::{Folder, Location, Providers, Store};
 use indexmap::IndexMap;
 
 use crate::{Error, Result, layout, stages};
@@ -58,18 +59,41 @@ async fn schema_of(table_or_view: &str, job: &Job, schemas: &Schemas) -> Result<
     }
 }
 
-pub(crate) fn find_programs(job: &Job) -> Result<(), JobError> {
+/// The part of job.toml that names a program.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Owner<'a> {
+    Table(&'a str),
+    Fit(&'a str),
+    Apply(&'a str),
+}
+
+impl fmt::Display for Owner<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Table(name) => write!(f, "tables.{name}.stages"),
+            Self::Fit(name) => write!(f, "fit.{name}"),
+            Self::Apply(name) => write!(f, "apply.{name}"),
+        }
+    }
+}
+
+/// Every program that a run of the job may start.
+pub(crate) fn programs(job: &Job) -> Vec<(Owner<'_>, Program)> {
     let mut programs = Vec::new();
     for (name, table) in &job.tables {
         let execs =
             table.stages.iter().filter(|stage| stage.kind == stages::EXEC).flat_map(|stage| stage.options::<Exec>());
-        programs.extend(execs.map(|exec| (format!("tables.{name}.stages"), exec.program)));
+        programs.extend(execs.map(|exec| (Owner::Table(name), exec.program)));
     }
     let trained = job.fit.iter().filter(|(_, fit)| fit.saved.is_empty());
-    programs.extend(trained.map(|(name, fit)| (format!("fit.{name}"), fit.program.clone())));
-    programs.extend(job.apply.iter().map(|(name, apply)| (format!("apply.{name}"), apply.program.clone())));
-    programs.iter().try_for_each(|(key, program)| {
-        dumpmill_program::find(program).map_err(|message| JobError::at_key(key, message))
+    programs.extend(trained.map(|(name, fit)| (Owner::Fit(name), fit.program.clone())));
+    programs.extend(job.apply.iter().map(|(name, apply)| (Owner::Apply(name), apply.program.clone())));
+    programs
+}
+
+pub(crate) fn find_programs(job: &Job) -> Result<(), JobError> {
+    programs(job).iter().try_for_each(|(owner, program)| {
+        dumpmill_program::find(program).map_err(|message| JobError::at_key(owner.to_string(), message))
     })
 }
 
@@ -84,11 +108,7 @@ pub(crate) async fn saved_models(
     for (name, fit) in &job.fit {
         let model = match fit.saved.as_str() {
             "" => continue,
-            "latest" => latest.and_then(|record| record.models.get(name)).cloned().ok_or_else(|| {
-                Error::bad_input(format!(
-                    "no finished run has the model `{name}`; run the job once without a saved model"
-                ))
-            })?,
+            "latest" => latest_model(name, latest, &store.tables).await?,
             file => {
                 let bytes = providers.folder(&file.parse::<Location>()?).await?.get("").await?;
                 Model {
@@ -100,4 +120,15 @@ pub(crate) async fn saved_models(
         models.insert(name.clone(), model);
     }
     Ok(models)
+}
+
+async fn latest_model(name: &str, latest: Option<&Record>, tables: &Folder) -> Result<Model> {
+    let lacking = |cause: String| Error::bad_input(format!("{cause}; run the job once without a saved model"));
+    let model = latest.and_then(|record| record.models.get(name));
+    let model = model.ok_or_else(|| lacking(format!("no finished run has the model `{name}`")))?;
+    let key = &model.file.key;
+    if layout::by_content(&tables.get(key).await?, "model") != *key {
+        return Err(lacking(format!("{}, the latest model `{name}`, is damaged", tables.location(key))));
+    }
+    Ok(model.clone())
 }

@@ -1,10 +1,13 @@
 //! What each task writes last, to say that it is done.
 
+use bytes::Bytes;
 use dumpmill_ingest::Reading;
-use dumpmill_record::{Model, Object, RejectCount};
+use dumpmill_record::{Object, RejectCount, Step};
+use dumpmill_store::{Folder, Written};
 use serde::{Deserialize, Serialize};
 
 use crate::task::{Chunk, Resume};
+use crate::{Result, layout, sealed};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Extracted {
@@ -68,32 +71,36 @@ pub(crate) struct Reduced {
     pub csv: Option<Object>,
 }
 
-/// A receipt holds only while the objects that it names exist.
-pub(crate) trait Receipt: serde::de::DeserializeOwned {
-    fn objects(&self) -> Vec<&Object>;
+/// The files that a task has written. Every receipt lists them, and holds only while they are unchanged.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Outputs {
+    pub written: Vec<Written>,
 }
 
-impl Receipt for Extracted {
-    /// Raw chunks are not among them: a finished table needs none.
-    fn objects(&self) -> Vec<&Object> {
-        Vec::new()
+impl Outputs {
+    pub async fn put(&mut self, tables: &Folder, key: String, bytes: Bytes) -> Result<Object> {
+        Ok(self.add(tables.write(key, bytes).await?))
+    }
+
+    pub fn add(&mut self, written: Written) -> Object {
+        self.written.push(written.clone());
+        written.object
+    }
+
+    /// Writes the receipt, which ends the task.
+    pub async fn finish(self, tables: &Folder, step: Step, id: &str, receipt: &impl Serialize) -> Result<()> {
+        #[derive(Serialize)]
+        struct Whole<R> {
+            #[serde(flatten)]
+            receipt: R,
+            written: Vec<Written>,
+        }
+        sealed::write(tables, &layout::receipt(step, id), &Whole { receipt, written: self.written }).await
     }
 }
 
-impl Receipt for Converted {
-    fn objects(&self) -> Vec<&Object> {
-        std::iter::once(&self.partition).chain(&self.rejects).collect()
-    }
-}
-
-impl Receipt for Reduced {
-    fn objects(&self) -> Vec<&Object> {
-        self.parquet.iter().chain(&self.csv).collect()
-    }
-}
-
-impl Receipt for Model {
-    fn objects(&self) -> Vec<&Object> {
-        vec![&self.file]
-    }
+/// What a reduce leaves in place of its receipt, so that plan has these partials made again.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct DamageReport {
+    pub partials: Vec<String>,
 }

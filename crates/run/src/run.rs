@@ -9,6 +9,7 @@ use dumpmill_store::{Folder, Meter, Providers, Store};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use crate::hosts::Hosts;
 use crate::task::Partitions;
 use crate::{Compiled, Error, Mill, Result, RunKey, layout};
 
@@ -33,6 +34,11 @@ pub(crate) struct Spec {
     /// The inputs that are URLs, whole, for tasks in other processes. Nothing else in the store holds their secrets.
     #[serde(default)]
     pub urls: Vec<Url>,
+    /// The hash of the code that started it. No other build may take part.
+    #[serde(default)]
+    pub code: String,
+    #[serde(default)]
+    pub hosts: Hosts,
 }
 
 impl Spec {

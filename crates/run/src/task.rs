@@ -8,10 +8,12 @@ use dumpmill_record::{Object, Step};
 use dumpmill_store::SourceFile;
 use serde::{Deserialize, Serialize};
 
-use crate::compiled::{Compiled, QueryName};
+use crate::compiled::QueryName;
+use crate::pipeline::Owner;
+use crate::run::Run;
 use crate::sources::Source;
 use crate::spark::Spark;
-use crate::{Result, layout};
+use crate::{Result, code, layout};
 
 /// The partitions of some tables, by table.
 pub(crate) type Partitions = BTreeMap<String, Vec<Object>>;
@@ -132,9 +134,9 @@ pub(crate) struct Convert {
 
 impl Convert {
     /// The id follows the chunk's content and not the source's version, so what a new dump repeats is reused.
-    pub fn new(compiled: &Compiled, chunk: Chunk, reading: Reading) -> Result<Self> {
-        let table = compiled.table(&chunk.table)?;
-        let id = layout::output_id(&(&chunk.table, table.fingerprint(), &chunk.hash, &chunk.origin, &reading));
+    pub fn new(run: &Run, chunk: Chunk, reading: Reading) -> Result<Self> {
+        let (table, host) = (run.compiled.table(&chunk.table)?, run.host_fingerprint(Owner::Table(&chunk.table)));
+        let id = layout::output_id(code::CONVERT, &(table.fingerprint(), host, &chunk.hash, &chunk.origin, &reading));
         Ok(Self { id, chunk, reading })
     }
 }
@@ -153,7 +155,7 @@ pub(crate) struct Map {
 pub(crate) struct Side {
     pub query: QueryName,
     pub index: usize,
-    /// Where its partial goes. A partial is written in one piece, so it is its own receipt.
+    /// Where its partial goes. A partial has no receipt: it ends in a hash, which reduce checks.
     pub key: String,
 }
 

@@ -56,6 +56,10 @@ impl Error {
         }
     }
 
+    pub(crate) fn cut_short(location: impl ToString, received: u64, size: u64) -> Self {
+        Self::Unavailable { location: location.to_string(), cause: format!("received {received} of {size} bytes") }
+    }
+
     pub(crate) fn from_io(location: impl ToString, error: &io::Error) -> Self {
         let location = location.to_string();
         match error.kind() {

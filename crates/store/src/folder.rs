@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tokio::io::AsyncWriteExt;
 
-use crate::{Error, Location, Result};
+use crate::{Error, Location, Result, Written};
 
 /// The objects under one prefix, by key. Every write is atomic, and errors name the object.
 #[derive(Debug, Clone)]
@@ -85,26 +85,28 @@ impl Folder {
         let size = found.range.end - found.range.start;
         let value = found.bytes().await.map_err(self.fault(key))?;
         if value.len() as u64 != size {
-            let cause = format!("received {} of {size} bytes", value.len());
-            return Err(Error::Unavailable { location: self.location(key).to_string(), cause });
+            return Err(Error::cut_short(self.location(key), value.len() as u64, size));
         }
         Ok(Versioned { value, version: UpdateVersion { e_tag, version } })
     }
 
     /// None when there is no such object.
     pub async fn size(&self, key: &str) -> Result<Option<u64>> {
-        if_found(self.store.head(&self.path(key)).await.map(|meta| meta.size).map_err(self.fault(key)))
+        Ok(self.meta(key).await?.map(|meta| meta.size))
+    }
+
+    /// None when there is no such object.
+    pub async fn meta(&self, key: &str) -> Result<Option<ObjectMeta>> {
+        if_found(self.store.head(&self.path(key)).await.map_err(self.fault(key)))
     }
 
     pub async fn put(&self, key: &str, bytes: impl Into<Bytes>) -> Result<()> {
         self.store.put(&self.path(key), bytes.into().into()).await.map(drop).map_err(self.fault(key))
     }
 
-    /// Writes an object, and describes it for a receipt.
+    /// Writes an object, and gives its key and size.
     pub async fn put_object(&self, key: String, bytes: Bytes) -> Result<Object> {
-        let size = bytes.len() as u64;
-        self.put(&key, bytes).await?;
-        Ok(Object { key, size })
+        Ok(self.write(key, bytes).await?.object)
     }
 
     pub async fn put_json(&self, key: &str, value: &impl Serialize) -> Result<()> {
@@ -131,7 +133,7 @@ impl Folder {
     /// Streams an object of any size. It appears when the writer is finished.
     pub fn writer(&self, key: &str) -> Writer {
         let inner = BufWriter::new(self.store.clone(), self.path(key)).with_max_concurrency(2);
-        Writer { inner, location: self.location(key), size: 0 }
+        Writer { inner, key: key.to_owned(), location: self.location(key), hasher: blake3::Hasher::new() }
     }
 
     /// Copies within the service where it can, and through this process where it cannot.
@@ -147,10 +149,8 @@ impl Folder {
             while let Some(part) = parts.try_next().await.map_err(self.fault(key))? {
                 writer.write(part).await?;
             }
-            let cause = format!("received {} of {size} bytes", writer.size);
-            (writer.size == size)
-                .then_some(())
-                .ok_or(Error::Unavailable { location: self.location(key).to_string(), cause })
+            let received = writer.hasher.count();
+            (received == size).then_some(()).ok_or_else(|| Error::cut_short(self.location(key), received, size))
         }
         .await;
         writer.finish_if(copied).await.map(drop)
@@ -208,26 +208,32 @@ impl Folder {
         }
     }
 
-    fn fault<'a>(&'a self, key: &'a str) -> impl Fn(object_store::Error) -> Error + 'a {
+    pub(crate) fn fault<'a>(&'a self, key: &'a str) -> impl Fn(object_store::Error) -> Error + 'a {
         move |cause| Error::from_object_store(self.location(key), &cause)
     }
 }
 
 pub struct Writer {
     inner: BufWriter,
+    key: String,
     location: Location,
-    size: u64,
+    hasher: blake3::Hasher,
 }
 
 impl Writer {
     pub async fn write(&mut self, bytes: impl Into<Bytes>) -> Result<()> {
         let bytes = bytes.into();
-        self.size += bytes.len() as u64;
+        self.hasher.update(&bytes);
         self.inner.put(bytes).await.map_err(|cause| Error::from_object_store(&self.location, &cause))
     }
 
     /// Completes the object and gives its size if `outcome` is good, and abandons it if not.
-    pub async fn finish_if<E: From<Error>>(mut self, outcome: Result<(), E>) -> Result<u64, E> {
+    pub async fn finish_if<E: From<Error>>(self, outcome: Result<(), E>) -> Result<u64, E> {
+        Ok(self.written_if(outcome).await?.object.size)
+    }
+
+    /// The same, for an object that [`Folder::holds`] will check. It has no version, so each check reads it.
+    pub async fn written_if<E: From<Error>>(mut self, outcome: Result<(), E>) -> Result<Written, E> {
         if let Err(error) = outcome {
             // The bucket's lifecycle rule clears the parts if this fails too.
             self.inner.abort().await.ok();
@@ -237,7 +243,7 @@ impl Writer {
             Ok(cause) => Error::from_object_store(&self.location, &cause),
             Err(cause) => Error::from_io(&self.location, &cause),
         })?;
-        Ok(self.size)
+        Ok(Written::hashed(Object { key: self.key, size: self.hasher.count() }, None, self.hasher.finalize()))
     }
 }
 
@@ -252,7 +258,7 @@ pub fn content_type(path: &Path) -> &'static str {
     }
 }
 
-fn if_found<T>(outcome: Result<T>) -> Result<Option<T>> {
+pub(crate) fn if_found<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(Error::NotFound { .. }) => Ok(None),
         outcome => outcome.map(Some),

@@ -16,14 +16,17 @@ mod retry;
 mod secrets;
 mod source;
 mod store;
+mod written;
 
 pub use error::{Error, Result, describe};
 pub use folder::{Folder, Versioned, Writer, content_type};
 pub use local::LocalStore;
 pub use location::Location;
 pub use meter::Meter;
+pub use object_store::ObjectMeta;
 pub use providers::{Provider, Providers};
 pub use retry::{Transient, retrying};
 pub use secrets::Secrets;
 pub use source::{SourceFile, SourceReader, list_sources};
 pub use store::{Store, StoreLocations};
+pub use written::Written;

@@ -54,6 +54,6 @@ impl Stage for HtmlText {
     }
 
     fn version(&self) -> String {
-        "1".to_owned()
+        String::new()
     }
 }

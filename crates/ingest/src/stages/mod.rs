@@ -26,6 +26,9 @@ pub trait Stage: Send + Sync {
     fn apply(&self, batch: RecordBatch, notes: &mut Notes) -> Result<RecordBatch, StageError>;
 
     /// Changes whenever the same options would give other output. It goes into the table's fingerprint.
+    ///
+    /// Give the hash of the stage's crate, which `dumpmill_code_hash` makes in a build script. The stages of this crate
+    /// give nothing, as its hash is in the name of every partition.
     fn version(&self) -> String;
 }
 

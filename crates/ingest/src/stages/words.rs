@@ -94,6 +94,6 @@ impl Stage for Words {
     }
 
     fn version(&self) -> String {
-        "1".to_owned()
+        String::new()
     }
 }

@@ -12,12 +12,12 @@ mod tables;
 mod waves;
 
 use dumpmill_record::Step;
+use serde::de::DeserializeOwned;
 
 pub(crate) use stored::Stored;
 pub(crate) use waves::wave;
 
 use crate::manifest::Manifest;
-use crate::receipt::Receipt;
 use crate::run::Run;
 use crate::sources::Source;
 use crate::spark::{Queries, gather_handed_over};
@@ -92,11 +92,15 @@ impl<'a> Planner<'a> {
     }
 
     /// The receipt of each task that is done. The run is noted to rest on them all.
-    async fn receipts<R: Receipt>(&mut self, step: Step, ids: Vec<String>) -> Result<Vec<Option<R>>> {
+    async fn receipts<R: DeserializeOwned>(&mut self, step: Step, ids: Vec<String>) -> Result<Vec<Option<R>>> {
         let keys: Vec<_> = ids.iter().map(|id| layout::receipt(step, id)).collect();
-        let receipts = self.stored.receipts::<R>(step, &keys).await?;
-        let objects = receipts.iter().flatten().flat_map(R::objects);
-        self.manifest.keys.extend(objects.map(|object| object.key.clone()).chain(keys));
+        let mut receipts = Vec::new();
+        for found in self.stored.receipts::<R>(step, &keys).await? {
+            let (receipt, outputs) = found.unzip();
+            self.manifest.keys.extend(outputs.unwrap_or_default().written.into_iter().map(|file| file.object.key));
+            receipts.push(receipt);
+        }
+        self.manifest.keys.extend(keys);
         *self.manifest.tasks.entry(step).or_default() += ids.len() as u64;
         Ok(receipts)
     }

@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use dumpmill_job::fingerprint;
 use dumpmill_record::{Model, Object, Step};
 
 use super::summary::add_up;
 use super::tables::{Partition, Tables};
 use super::{Planner, State};
 use crate::compiled::QueryName;
+use crate::pipeline::Owner;
 use crate::receipt::{Converted, Reduced};
 use crate::task::{Apply, Fit, Task};
-use crate::{Error, Result, layout};
+use crate::{Error, Result, code, layout};
 
 /// What was worked out already, so that what two steps share is planned once.
 #[derive(Default)]
@@ -83,8 +83,8 @@ impl Planner<'_> {
             let view = &self.run.compiled.job.fit[name].from;
             return Err(Error::bad_input(format!("views/{view}.sql gives no rows to train the model `{name}` on")));
         }
-        // Unlike other ids it leaves out dumpmill's version: the program does the training, and that can be dear.
-        let id = fingerprint(&(self.run.compiled.pipeline.estimators[name].fingerprint(), &partitions));
+        let program = self.run.compiled.pipeline.estimators[name].fingerprint();
+        let id = layout::output_id(code::FIT, &(program, self.run.host_fingerprint(Owner::Fit(name)), &partitions));
         let receipt = self.receipts::<Model>(Step::Fit, vec![id.clone()]).await?.remove(0);
         if receipt.is_none() {
             self.missing.push(Task::Fit(Fit { id, model: name.to_owned(), rows, partitions }));
@@ -100,10 +100,12 @@ impl Planner<'_> {
         tables: &mut Tables,
     ) -> Result<State<()>> {
         let program = self.run.compiled.pipeline.transformers[table].fingerprint();
+        let host = self.run.host_fingerprint(Owner::Apply(table));
         let task = |(order, input): (usize, Object)| {
             // Two partitions of a view may hold equal rows, and then have one name.
             let is_view = input.key.starts_with(layout::OUTPUTS);
-            let id = layout::output_id(&(table, program, &model.file, &input, is_view.then_some(order)));
+            let inputs = (table, program, &host, &model.file, &input, is_view.then_some(order));
+            let id = layout::output_id(code::PROGRAM, &inputs);
             Apply { id, table: table.to_owned(), model: model.file.clone(), input, order }
         };
         let tasks: Vec<_> = inputs.into_iter().enumerate().map(task).collect();

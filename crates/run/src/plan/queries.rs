@@ -10,7 +10,7 @@ use super::{Planner, State};
 use crate::compiled::QueryName;
 use crate::receipt::Reduced;
 use crate::task::{Map, Partitions, Reduce, Rows, Side, Task};
-use crate::{Result, layout};
+use crate::{Result, code, layout};
 
 /// Bounds what one map task reads, and so its time and memory.
 const GROUP_BYTES: u64 = 32 << 20;
@@ -59,6 +59,9 @@ impl Planner<'_> {
                 states[index] = self.on_spark(id, query, whole_tables(prepared.tables(), tables), receipt).await?;
                 continue;
             }
+            if receipt.is_none() {
+                self.stored.forget_damaged_partials(&id).await?;
+            }
             let sides = prepared.sides().iter().enumerate();
             let partials = sides
                 .map(|(at, side)| self.partials(side, receipt.is_none().then_some((&query, at)), tables))
@@ -78,20 +81,21 @@ impl Planner<'_> {
     pub(super) fn finish_maps(&mut self) {
         self.manifest.tasks.insert(Step::Map, self.maps.len() as u64);
         for mut map in std::mem::take(&mut self.maps).into_values().filter(|map| !map.sides.is_empty()) {
-            map.id = layout::output_id(&map.sides);
+            map.id = layout::output_id(code::QUERY, &map.sides);
             self.missing.push(Task::Map(map));
         }
     }
 
     fn reduce_id(&self, name: &QueryName, prepared: &Prepared, tables: &Tables) -> String {
         let only_in = prepared.is_volatile().then_some(self.run.name());
-        let id = layout::output_id(&(name, prepared.fingerprint(), only_in, whole_tables(prepared.tables(), tables)));
-        // Whoever asks for Spark gets Spark's answer, whose sums may differ in the last digit.
-        if self.run.compiled.is_on_spark(name, self.run.spec.engine) {
-            layout::output_id(&(id, Step::Spark))
-        } else {
-            id
+        let inputs = (name, prepared.fingerprint(), only_in, whole_tables(prepared.tables(), tables));
+        if !self.run.compiled.is_on_spark(name, self.run.spec.engine) {
+            return layout::output_id(code::QUERY, &inputs);
         }
+        // Whoever asks for Spark gets Spark's answer, whose sums may differ in the last digit.
+        let mut properties = self.run.mill.cluster.as_ref().map(|cluster| cluster.properties()).unwrap_or_default();
+        properties.retain(|name, _| name.starts_with("spark.sql."));
+        layout::output_id(code::SPARK, &(inputs, properties))
     }
 
     fn is_lookup(&self, table: &str) -> bool {
@@ -119,7 +123,7 @@ impl Planner<'_> {
         let (table, lookups) = (side.table(), whole_tables(side.lookups(), tables));
         let mut partials = Vec::new();
         for (number, group) in groups(tables.of(table), self.is_lookup(table)).into_iter().enumerate() {
-            let key = layout::partial(&layout::output_id(&(side.fingerprint(), &group, &lookups)));
+            let key = layout::partial(&layout::output_id(code::QUERY, &(side.fingerprint(), &group, &lookups)));
             self.manifest.keys.insert(key.clone());
             let map = self.maps.entry((table.to_owned(), number)).or_insert_with(|| Map {
                 id: String::new(),

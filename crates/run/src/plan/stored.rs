@@ -2,19 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use dumpmill_record::{Object, Step};
-use dumpmill_store::Folder;
+use dumpmill_record::Step;
+use dumpmill_store::{Folder, ObjectMeta, Written};
 use futures::future::try_join_all;
 use futures::{StreamExt, TryStreamExt, stream};
+use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
 use crate::log::CONCURRENT_REQUESTS;
-use crate::receipt::Receipt;
+use crate::receipt::{DamageReport, Outputs};
 use crate::run::Run;
-use crate::{Result, layout};
-
-/// These have a receipt for each partition. An extract's must be read anew: doing it again may move its pause.
-const CARRIED_STEPS: [Step; 2] = [Step::Convert, Step::Apply];
+use crate::{Error, Result, layout, partials, sealed};
 
 pub(crate) struct Stored {
     tables: Folder,
@@ -22,8 +20,8 @@ pub(crate) struct Stored {
     key: String,
     /// A folder is listed when it is first needed, which saves a request for each of its objects.
     listed: BTreeSet<String>,
-    sizes: HashMap<String, u64>,
-    /// Receipts whose files were seen, by key. They pass from wave to wave, since gc deletes nothing during a run.
+    objects: HashMap<String, ObjectMeta>,
+    /// Receipts whose files were checked, by key. They pass from wave to wave, since gc deletes nothing during a run.
     verified: BTreeMap<String, Box<RawValue>>,
     has_verified_more: bool,
 }
@@ -34,7 +32,7 @@ impl Stored {
             tables: run.store.tables.clone(),
             key: run.key(layout::VERIFIED),
             listed: BTreeSet::new(),
-            sizes: HashMap::new(),
+            objects: HashMap::new(),
             verified: BTreeMap::new(),
             has_verified_more: false,
         }
@@ -43,13 +41,15 @@ impl Stored {
     /// With what earlier waves [saved](Self::save).
     pub async fn load(run: &Run) -> Result<Self> {
         let mut stored = Self::new(run);
-        stored.verified = stored.tables.get_json(&stored.key).await?.unwrap_or_default();
+        if let Some(json) = sealed::read(&stored.tables, &stored.key).await? {
+            stored.verified = stored.parse(&stored.key, &json)?;
+        }
         Ok(stored)
     }
 
     pub async fn save(&self) -> Result<()> {
         if self.has_verified_more {
-            self.tables.put_json(&self.key, &self.verified).await?;
+            sealed::write(&self.tables, &self.key, &self.verified).await?;
         }
         Ok(())
     }
@@ -57,50 +57,86 @@ impl Stored {
     pub async fn list(&mut self, mut folders: BTreeSet<String>) -> Result<()> {
         folders.retain(|folder| self.listed.insert(folder.clone()));
         let listings: Vec<_> = folders.iter().map(|folder| self.tables.list(folder)).collect();
-        self.sizes.extend(try_join_all(listings).await?.into_iter().flatten().map(|(key, meta)| (key, meta.size)));
+        self.objects.extend(try_join_all(listings).await?.into_iter().flatten());
         Ok(())
     }
 
     /// Of an object in a folder that was [listed](Self::list).
     pub fn size(&self, key: &str) -> Option<u64> {
-        self.sizes.get(key).copied()
+        self.objects.get(key).map(|meta| meta.size)
     }
 
-    /// The receipt at each key, unless it is missing, or a file that it names is gone or has another size.
-    pub async fn receipts<R: Receipt>(&mut self, step: Step, keys: &[String]) -> Result<Vec<Option<R>>> {
-        let mut read = Vec::new();
-        for (key, json) in self.read_unverified(step, keys).await? {
-            let receipt: R = self.tables.parse_json(&key, json.get().as_bytes())?;
-            let files: Vec<Object> = receipt.objects().into_iter().cloned().collect();
-            read.push((key, json, files));
-        }
-        let folder_of = |file: &Object| Some(file.key.rsplit_once('/')?.0.to_owned());
-        let folders = read.iter().flat_map(|(_, _, files)| files).filter_map(folder_of).collect();
-        self.list(folders).await?;
-        read.retain(|(_, _, files)| files.iter().all(|file| self.size(&file.key) == Some(file.size)));
-        let found: HashMap<_, _> = read.into_iter().map(|(key, json, _)| (key, json)).collect();
-
+    /// The receipt at each key with its files, unless it is missing or damaged, or one of its files is.
+    pub async fn receipts<R: DeserializeOwned>(
+        &mut self,
+        step: Step,
+        keys: &[String],
+    ) -> Result<Vec<Option<(R, Outputs)>>> {
+        let found = self.verify(step, keys).await?;
         let mut receipts = Vec::new();
         for key in keys {
-            let json = self.verified.get(key).or_else(|| found.get(key));
-            receipts.push(json.map(|json| self.tables.parse_json(key, json.get().as_bytes())).transpose()?);
+            receipts.push(match self.verified.get(key).or_else(|| found.get(key)) {
+                Some(json) => Some((self.parse(key, json)?, self.parse(key, json)?)),
+                None => None,
+            });
         }
-        if CARRIED_STEPS.contains(&step) && !found.is_empty() {
+        // An extract's must be read anew: doing it again may move its pause.
+        if step != Step::Extract && !found.is_empty() {
             self.verified.extend(found);
             self.has_verified_more = true;
         }
         Ok(receipts)
     }
 
-    async fn read_unverified(&mut self, step: Step, keys: &[String]) -> Result<Vec<(String, Box<RawValue>)>> {
-        let mut keys: Vec<_> = keys.iter().filter(|key| !self.verified.contains_key(*key)).cloned().collect();
+    /// Takes the partials that this reduce reported as missing, unless they were made again since.
+    pub async fn forget_damaged_partials(&mut self, reduce_id: &str) -> Result<()> {
+        for (key, json) in self.read(Step::Reduce, vec![layout::damage_report(reduce_id)]).await? {
+            let DamageReport { partials: mut reported } = self.parse(&key, &json)?;
+            reported.retain(|partial| self.objects.contains_key(partial));
+            for partial in partials::damaged(&self.tables, reported).await? {
+                self.objects.remove(&partial);
+            }
+        }
+        Ok(())
+    }
+
+    /// The receipts that hold, of those that were not verified before.
+    async fn verify(&mut self, step: Step, keys: &[String]) -> Result<HashMap<String, Box<RawValue>>> {
+        let unverified = keys.iter().filter(|key| !self.verified.contains_key(*key)).cloned().collect();
+        let mut found = self.read(step, unverified).await?;
+        let mut files = Vec::new();
+        for (key, json) in &found {
+            files.extend(self.parse::<Outputs>(key, json)?.written.into_iter().map(|file| (key.clone(), file)));
+        }
+        let folders = files.iter().filter_map(|(_, file)| Some(file.object.key.rsplit_once('/')?.0.to_owned()));
+        self.list(folders.collect()).await?;
+        let (tables, objects) = (&self.tables, &self.objects);
+        let check = |(receipt, file): (String, Written)| async move {
+            Ok::<_, Error>((receipt, tables.holds(&file, objects.get(&file.object.key)).await?))
+        };
+        let mut checks = stream::iter(files).map(check).buffer_unordered(CONCURRENT_REQUESTS);
+        while let Some((receipt, holds)) = checks.try_next().await? {
+            if !holds {
+                found.remove(&receipt);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Those of `keys`, among the receipts of `step`, that exist and are whole.
+    async fn read(&mut self, step: Step, mut keys: Vec<String>) -> Result<HashMap<String, Box<RawValue>>> {
         if !keys.is_empty() {
             self.list([layout::receipts_of(step)].into()).await?;
         }
-        keys.retain(|key| self.sizes.contains_key(key));
+        keys.retain(|key| self.objects.contains_key(key));
         let tables = &self.tables;
-        let read = |key: String| async move { tables.get_json(&key).await.map(|json| json.map(|json| (key, json))) };
+        let read =
+            |key: String| async move { sealed::read(tables, &key).await.map(|json| json.map(|json| (key, json))) };
         let read: Vec<_> = stream::iter(keys).map(read).buffer_unordered(CONCURRENT_REQUESTS).try_collect().await?;
         Ok(read.into_iter().flatten().collect())
+    }
+
+    fn parse<T: DeserializeOwned>(&self, key: &str, json: &RawValue) -> Result<T> {
+        Ok(self.tables.parse_json(key, json.get().as_bytes())?)
     }
 }

@@ -7,9 +7,9 @@ use dumpmill_record::{self as record, Object, Step};
 
 use super::{Planner, State};
 use crate::receipt::{Converted, Extracted, Unmatched};
-use crate::sources::Source;
+use crate::sources::{Source, archive_limits};
 use crate::task::{Convert, Extract, Resume, Task};
-use crate::{Result, layout};
+use crate::{Result, code, layout};
 
 /// The run's tables, as far as they are converted.
 #[derive(Default)]
@@ -115,7 +115,9 @@ impl Planner<'_> {
         let (spec, compiled) = (&self.run.spec, &self.run.compiled);
         // Nothing tells whether a file without a version has changed, so each run reads it anew.
         let only_in = source.files.iter().any(|file| file.version.is_none()).then_some(&spec.key.run);
-        let id = layout::output_id(&(source, only_in, &from, compiled.tables.fingerprint(), spec.chunk_size));
+        let limits = format!("{:?}", archive_limits(&compiled.job.limits));
+        let inputs = (source, only_in, &from, compiled.tables.fingerprint(), limits, spec.chunk_size);
+        let id = layout::output_id(code::EXTRACT, &inputs);
         Extract { id, source: source.clone(), from, stores_chunks: false }
     }
 
@@ -123,12 +125,7 @@ impl Planner<'_> {
         let mut wanted = Vec::new();
         for (part, Part { receipt, .. }) in parts.iter().enumerate() {
             for (chunk, reading) in receipt.chunks.iter().cloned() {
-                wanted.push(Wanted {
-                    task: Convert::new(&self.run.compiled, chunk, reading)?,
-                    source,
-                    part,
-                    is_repeat: false,
-                });
+                wanted.push(Wanted { task: Convert::new(self.run, chunk, reading)?, source, part, is_repeat: false });
             }
         }
         Ok(wanted)
@@ -160,7 +157,7 @@ fn tell_repeats_apart(wanted: &mut [Wanted]) {
     for Wanted { task, is_repeat, .. } in wanted {
         let count = counts.entry(task.id.clone()).or_default();
         if *count > 0 {
-            (task.id, *is_repeat) = (layout::output_id(&(&task.id, *count)), true);
+            (task.id, *is_repeat) = (layout::output_id(code::CONVERT, &(&task.id, *count)), true);
         }
         *count += 1;
     }

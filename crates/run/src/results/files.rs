@@ -10,7 +10,7 @@ use parquet::basic::{Compression, ZstdLevel};
 use parquet::file::properties::WriterProperties;
 
 use super::{Batches, CsvWriter};
-use crate::receipt::Reduced;
+use crate::receipt::{Outputs, Reduced};
 use crate::{Error, Result, layout};
 
 /// A row group is held in memory until it is this large.
@@ -18,7 +18,7 @@ const ROW_GROUP_BYTES: usize = 32 << 20;
 const PARTITION_ROWS: usize = 50_000;
 
 /// Streams a result into its Parquet and CSV copies.
-pub(crate) async fn store(tables: &Folder, id: &str, mut batches: Batches) -> Result<Reduced> {
+pub(crate) async fn store(tables: &Folder, id: &str, mut batches: Batches, outputs: &mut Outputs) -> Result<Reduced> {
     // Two attempts may give rows in different orders, and the later must not replace what a run has published.
     let attempt = format!("{id}-{:08x}", rand::random::<u32>());
     let (parquet_key, csv_key) = (layout::output(&attempt, "parquet"), layout::output(&attempt, "csv"));
@@ -43,13 +43,12 @@ pub(crate) async fn store(tables: &Folder, id: &str, mut batches: Batches) -> Re
         Ok(parquet_file.write(parquet.into_inner()?).await?)
     }
     .await;
-    let (parquet_size, csv_size) = futures::join!(parquet_file.finish_if(outcome.clone()), csv_file.finish_if(outcome));
-    let parquet = Object { key: parquet_key, size: parquet_size? };
-    Ok(Reduced { rows, parquet: vec![parquet], csv: Some(Object { key: csv_key, size: csv_size? }) })
+    let (parquet, csv) = futures::join!(parquet_file.written_if(outcome.clone()), csv_file.written_if(outcome));
+    Ok(Reduced { rows, parquet: vec![outputs.add(parquet?)], csv: Some(outputs.add(csv?)) })
 }
 
 /// Cuts rows into partitions that depend only on the rows and their order, not on how they were batched.
-pub(crate) async fn store_partitions(tables: &Folder, mut batches: Batches) -> Result<Reduced> {
+pub(crate) async fn store_partitions(tables: &Folder, mut batches: Batches, outputs: &mut Outputs) -> Result<Reduced> {
     let mut cutter = BatchCoalescer::new(batches.schema.clone(), PARTITION_ROWS);
     let mut receipt = Reduced::default();
     let mut is_finished = false;
@@ -64,7 +63,7 @@ pub(crate) async fn store_partitions(tables: &Folder, mut batches: Batches) -> R
         while let Some(batch) = cutter.next_completed_batch() {
             receipt.rows += batch.num_rows() as u64;
             let parquet = dumpmill_ingest::write_partition(&batch)?;
-            receipt.parquet.push(tables.put_object(layout::by_content(&parquet, "parquet"), parquet).await?);
+            receipt.parquet.push(outputs.put(tables, layout::by_content(&parquet, "parquet"), parquet).await?);
         }
     }
     Ok(receipt)

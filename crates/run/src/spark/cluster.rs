@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -23,6 +24,11 @@ pub trait Cluster: Send + Sync {
 
     /// Stops the application and frees its machines. It does nothing to one that has ended.
     async fn cancel(&self, id: &str) -> Result<()>;
+
+    /// The properties that the user has set. Those of Spark's SQL can change a result, and so are part of its name.
+    fn properties(&self) -> BTreeMap<String, String> {
+        BTreeMap::new()
+    }
 
     /// Whether it can run a [`Program::Extract`].
     fn runs_extracts(&self) -> bool {

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use dumpmill_query::spark_columns;
-use dumpmill_record::{Object, Step};
-use dumpmill_store::{Folder, Location};
+use dumpmill_record::Step;
+use dumpmill_store::{Folder, Location, Written};
 use serde::{Deserialize, Serialize};
 
 use super::{Program, Queries, Staged};
+use crate::receipt::Outputs;
 use crate::{Compiled, Error, Result, layout};
 
 pub(super) const DRIVER_SOURCE: &str = include_str!("../../../../python/spark_driver.py");
@@ -103,23 +104,23 @@ impl Outcome {
     /// Writes the receipt of each query that has rows, and then fails if any other has none.
     pub async fn accept(self, compiled: &Compiled, work: &Queries, tables: &Folder, task: &str) -> Result<()> {
         tracing::info!("Spark {} ran {} queries with {} executors", self.spark, self.queries.len(), self.executors);
-        let listed = tables.list(&staging(task)).await?;
-        let sizes: HashMap<_, _> = listed.into_iter().map(|(key, meta)| (key, meta.size)).collect();
+        let listed: HashMap<_, _> = tables.list(&staging(task)).await?.into_iter().collect();
         let mut failures = Vec::new();
         for ((name, id), answer) in work.wanted.iter().zip(self.queries) {
             let file = &compiled.query(name)?.0.file;
             let part = |name: &String| {
                 let key = format!("{}/{id}/{name}", staging(task));
-                Some(Object { size: *sizes.get(&key)?, key })
+                listed.get(&key).map(|meta| Written::listed(key, meta))
             };
             match answer {
                 Answer::Error(cause) => failures.push(format!("{file} failed on Spark: {cause}")),
                 // Even an empty result has a file.
                 Answer::Parts(names)
-                    if let Some(parts) = names.iter().map(part).collect()
+                    if let Some(written) = names.iter().map(part).collect::<Option<Vec<_>>>()
                         && !names.is_empty() =>
                 {
-                    tables.put_json(&layout::receipt(Step::Spark, id), &Staged { parts }).await?;
+                    let parts = written.iter().map(|part| part.object.clone()).collect();
+                    Outputs { written }.finish(tables, Step::Spark, id, &Staged { parts }).await?;
                 }
                 _ => failures.push(format!("{file}: its rows are not in the store; do Spark's machines all share it?")),
             }

@@ -23,7 +23,6 @@ pub(crate) use launch::{cancel_all, see_through};
 pub use submit::SparkSubmit;
 
 use crate::compiled::QueryName;
-use crate::receipt::Receipt;
 use crate::task::{Extract, Partitions};
 
 /// In a run's folder: a folder for each task of this step.
@@ -70,10 +69,4 @@ impl Spark {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Staged {
     pub parts: Vec<Object>,
-}
-
-impl Receipt for Staged {
-    fn objects(&self) -> Vec<&Object> {
-        self.parts.iter().collect()
-    }
 }

@@ -105,6 +105,10 @@ impl Cluster for SparkSubmit {
         Ok(())
     }
 
+    fn properties(&self) -> BTreeMap<String, String> {
+        self.properties.clone()
+    }
+
     fn poll_every(&self) -> Duration {
         Duration::from_millis(250)
     }

@@ -1,8 +1,10 @@
 use arrow::array::RecordBatch;
 use arrow::datatypes::SchemaRef;
 use dumpmill_ingest::{Notes, Stage, StageError};
-use dumpmill_job::{Job, Module};
+use dumpmill_job::{Job, Module, fingerprint};
 use dumpmill_program::Transformer;
+
+use crate::code;
 
 struct ExecStage(Transformer);
 
@@ -20,6 +22,6 @@ impl Stage for ExecStage {
     }
 
     fn version(&self) -> String {
-        self.0.fingerprint().to_owned()
+        fingerprint(&(code::PROGRAM, self.0.fingerprint()))
     }
 }

@@ -1,8 +1,10 @@
 use arrow::array::RecordBatch;
 use arrow::datatypes::SchemaRef;
 use dumpmill_ingest::{Notes, Stage, StageError};
-use dumpmill_job::{Job, Module};
+use dumpmill_job::{Job, Module, fingerprint};
 use dumpmill_query::RowExpressions;
+
+use crate::code;
 
 struct SqlStage(RowExpressions);
 
@@ -24,6 +26,6 @@ impl Stage for SqlStage {
     }
 
     fn version(&self) -> String {
-        self.0.version().to_owned()
+        fingerprint(&(code::QUERY, self.0.version()))
     }
 }

@@ -4,11 +4,11 @@ use dumpmill_record::{RejectCount, Step};
 use dumpmill_store::SourceReader;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
-use crate::receipt::{Converted, Receipt};
+use crate::receipt::{Converted, Outputs};
 use crate::results::Cells;
 use crate::run::Run;
 use crate::task::{Chunk, Convert, SourceRange};
-use crate::{Error, Result, converters, layout};
+use crate::{Error, Result, converters, layout, sealed};
 
 pub(super) async fn fetch_and_convert(run: &Run, task: &Convert) -> Result<()> {
     if is_done(run, task).await? {
@@ -23,11 +23,10 @@ pub(super) async fn fetch_and_convert(run: &Run, task: &Convert) -> Result<()> {
 
 pub(super) async fn is_done(run: &Run, task: &Convert) -> Result<bool> {
     let tables = &run.store.tables;
-    let Some(receipt) = tables.get_json::<Converted>(&layout::receipt(Step::Convert, &task.id)).await? else {
-        return Ok(false);
-    };
-    for object in receipt.objects() {
-        if tables.size(&object.key).await? != Some(object.size) {
+    let key = layout::receipt(Step::Convert, &task.id);
+    let Some(json) = sealed::read(tables, &key).await? else { return Ok(false) };
+    for file in tables.parse_json::<Outputs>(&key, json.get().as_bytes())?.written {
+        if !tables.holds(&file, tables.meta(&file.object.key).await?.as_ref()).await? {
             return Ok(false);
         }
     }
@@ -62,14 +61,15 @@ pub(super) async fn convert(run: &Run, task: &Convert, bytes: Bytes) -> Result<d
 pub(super) async fn store(run: &Run, task: &Convert, converted: dumpmill_ingest::Converted) -> Result<()> {
     let tables = &run.store.tables;
     let key = |table: &str| layout::partition(table, &task.chunk.order, &task.id);
+    let mut outputs = Outputs::default();
     let (rejects, first_reject) = match converted.rejects {
         Some(parquet) => {
-            (Some(tables.put_object(key(layout::REJECTS_TABLE), parquet.clone()).await?), first_reject(parquet)?)
+            (Some(outputs.put(tables, key(layout::REJECTS_TABLE), parquet.clone()).await?), first_reject(parquet)?)
         }
         None => (None, None),
     };
     let receipt = Converted {
-        partition: tables.put_object(key(&task.chunk.table), converted.parquet).await?,
+        partition: outputs.put(tables, key(&task.chunk.table), converted.parquet).await?,
         rejects,
         rows: converted.rows,
         rejected: converted.rejected,
@@ -84,7 +84,7 @@ pub(super) async fn store(run: &Run, task: &Convert, converted: dumpmill_ingest:
         first_reject,
         warnings: converted.warnings,
     };
-    Ok(tables.put_json(&layout::receipt(Step::Convert, &task.id), &receipt).await?)
+    outputs.finish(tables, Step::Convert, &task.id, &receipt).await
 }
 
 fn first_reject(rejects: Bytes) -> Result<Option<String>> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use dumpmill_record::Record;
-use dumpmill_store::{Folder, Store};
+use dumpmill_store::{Folder, Location, ObjectMeta, Store};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::log::CONCURRENT_REQUESTS;
@@ -24,12 +24,27 @@ pub(super) async fn refresh(store: &Store) -> Result<()> {
 
 async fn mirror_tables(tables: &Folder, record: &Record) -> Result<()> {
     let objects = record.tables.values().flat_map(|table| table.partitions.iter().chain(&table.rejects));
-    let copies = objects.map(|object| (copy_of(&object.key, layout::DATA), object)).collect();
+    let mut copies = objects.map(|object| (copy_of(&object.key, layout::DATA), object.key.clone())).collect();
     let present = clear_stale(tables, &copies).await?;
-    // A partition's name is its hash, so one that is there and whole is right.
-    let missing = copies.into_iter().filter(|(copy, original)| present.get(copy) != Some(&original.size));
-    let missing = missing.map(|(copy, original)| (copy, original.key.clone())).collect();
-    copy_all(tables, missing).await
+    if !present.is_empty() {
+        let originals: HashMap<_, _> = tables.list(layout::DATA).await?.into_iter().collect();
+        copies.retain(|copy, original| {
+            !present
+                .get(copy)
+                .zip(originals.get(original))
+                .is_some_and(|(copy, original)| is_current(tables, copy, original))
+        });
+    }
+    copy_all(tables, copies).await
+}
+
+/// A partition that was damaged is made again under its name, and its copy may hold the damage.
+fn is_current(tables: &Folder, copy: &ObjectMeta, original: &ObjectMeta) -> bool {
+    match tables.location("") {
+        // Two links to one file have one tag.
+        Location::Local(_) => copy.e_tag == original.e_tag,
+        _ => copy.size == original.size && copy.last_modified >= original.last_modified,
+    }
 }
 
 async fn mirror_results(results: &Folder, record: &Record) -> Result<()> {
@@ -43,9 +58,9 @@ fn copy_of(key: &str, folder: &str) -> String {
     key.replacen(folder, layout::LATEST_FOLDER, 1)
 }
 
-/// Gives the size of each file that stays. Old files go first: a reader then sees too few rows, never a row twice.
-async fn clear_stale<T>(area: &Folder, copies: &BTreeMap<String, T>) -> Result<HashMap<String, u64>> {
-    let listed = area.list(layout::LATEST_FOLDER).await?.into_iter().map(|(key, meta)| (key, meta.size));
+/// Gives the files that stay. Old files go first: a reader then sees too few rows, never a row twice.
+async fn clear_stale(area: &Folder, copies: &BTreeMap<String, String>) -> Result<HashMap<String, ObjectMeta>> {
+    let listed = area.list(layout::LATEST_FOLDER).await?.into_iter();
     let (kept, stale): (HashMap<_, _>, _) = listed.partition(|(key, _)| copies.contains_key(key));
     if !stale.is_empty() {
         area.delete(stale.into_keys().collect::<Vec<_>>()).await?;

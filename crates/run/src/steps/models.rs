@@ -6,7 +6,7 @@ use dumpmill_record::{Model, Step, Training};
 use futures::{StreamExt, TryStreamExt, stream};
 use tokio::runtime::Handle;
 
-use crate::receipt::Converted;
+use crate::receipt::{Converted, Outputs};
 use crate::run::Run;
 use crate::task::{Apply, Fit};
 use crate::{Error, Result, layout, results};
@@ -35,8 +35,9 @@ pub(super) async fn fit(run: &Run, task: &Fit) -> Result<()> {
         metrics: fitted.metrics,
     };
     let tables = &run.store.tables;
-    let file = tables.put_object(layout::by_content(&fitted.model, "model"), fitted.model.into()).await?;
-    Ok(tables.put_json(&layout::receipt(Step::Fit, &task.id), &Model { file, training: Some(training) }).await?)
+    let mut outputs = Outputs::default();
+    let file = outputs.put(tables, layout::by_content(&fitted.model, "model"), fitted.model.into()).await?;
+    outputs.finish(tables, Step::Fit, &task.id, &Model { file, training: Some(training) }).await
 }
 
 pub(super) async fn apply(run: &Run, task: &Apply) -> Result<()> {
@@ -52,11 +53,12 @@ pub(super) async fn apply(run: &Run, task: &Apply) -> Result<()> {
     let (rows, parquet) =
         tokio::task::spawn_blocking(applying).await?.map_err(|cause| cause.about(format!("apply.{}", task.table)))?;
     let key = layout::partition(&task.table, &format!("{:06}", task.order), &task.id);
+    let mut outputs = Outputs::default();
     let receipt = Converted {
-        partition: tables.put_object(key, parquet).await?,
+        partition: outputs.put(tables, key, parquet).await?,
         rows: rows as u64,
         filtered: rows_read.saturating_sub(rows) as u64,
         ..Converted::default()
     };
-    Ok(tables.put_json(&layout::receipt(Step::Apply, &task.id), &receipt).await?)
+    outputs.finish(tables, Step::Apply, &task.id, &receipt).await
 }

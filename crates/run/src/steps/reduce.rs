@@ -4,13 +4,30 @@ use dumpmill_record::Step;
 use futures::{StreamExt, TryStreamExt};
 
 use crate::compiled::QueryName;
-use crate::receipt::Reduced;
+use crate::receipt::{DamageReport, Outputs, Reduced};
 use crate::results::{self, Batches, CsvWriter};
 use crate::run::{Run, query_files, query_inputs};
 use crate::task::{Reduce, Rows};
-use crate::{Error, Result, layout};
+use crate::{Error, ErrorKind, Result, layout, partials, sealed};
 
 pub(super) async fn reduce(run: &Run, task: &Reduce, resources: &Resources) -> Result<()> {
+    let Err(error) = compute(run, task, resources).await else { return Ok(()) };
+    let (ErrorKind::Failed | ErrorKind::BadInput, Rows::Mapped { partials, .. }) = (error.kind(), &task.from) else {
+        return Err(error);
+    };
+    // The query stopped at the first damaged partial, if that was the cause. One wave is to mend them all.
+    let tables = &run.store.tables;
+    let partials = partials::damaged(tables, partials.iter().flatten().map(|file| file.key.clone()).collect()).await?;
+    if partials.is_empty() {
+        return Err(error);
+    }
+    for key in &partials {
+        tracing::warn!("{} is damaged, and is made again", tables.location(key));
+    }
+    sealed::write(tables, &layout::damage_report(&task.id), &DamageReport { partials }).await
+}
+
+async fn compute(run: &Run, task: &Reduce, resources: &Resources) -> Result<()> {
     let tables = &run.store.tables;
     let (query, _) = run.compiled.query(&task.query)?;
     let file = query.file.clone();
@@ -25,12 +42,13 @@ pub(super) async fn reduce(run: &Run, task: &Reduce, resources: &Resources) -> R
     }
     .map_err(&fault)?;
     let batches = Batches { schema: prepared.schema(), stream: rows.map_err(fault).boxed() };
+    let mut outputs = Outputs::default();
     let receipt = match task.query {
         QueryName::Check(_) => expect_no_rows(query, batches).await?,
-        QueryName::View(_) => results::store_partitions(tables, batches).await?,
-        QueryName::Analysis(_) => results::store(tables, &task.id, batches).await?,
+        QueryName::View(_) => results::store_partitions(tables, batches, &mut outputs).await?,
+        QueryName::Analysis(_) => results::store(tables, &task.id, batches, &mut outputs).await?,
     };
-    Ok(tables.put_json(&layout::receipt(Step::Reduce, &task.id), &receipt).await?)
+    outputs.finish(tables, Step::Reduce, &task.id, &receipt).await
 }
 
 async fn expect_no_rows(check: &Query, mut batches: Batches) -> Result<Reduced> {

@@ -1,5 +1,5 @@
-//! The JSON that one release stores and another reads: records, how runs began and ended, and models' receipts.
-//! Other receipts are named by the release that wrote them.
+//! The JSON that one release stores and another reads: records and their models, and how runs began and ended.
+//! Receipts are named by the code that wrote them.
 
 use std::fs;
 

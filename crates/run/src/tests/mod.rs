@@ -1,8 +1,10 @@
 //! Whole runs on a bucket in memory, driven as a cloud's orchestrator drives them.
 
+mod damage;
 mod faults;
 mod formats;
 mod handover;
+mod hosts;
 mod races;
 mod requests;
 

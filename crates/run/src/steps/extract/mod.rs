@@ -8,14 +8,16 @@ use dumpmill_record::Step;
 use tokio::runtime::Handle;
 
 use super::Setting;
+use crate::Result;
+use crate::receipt::Outputs;
 use crate::run::Run;
 use crate::task::Extract;
-use crate::{Result, layout};
 
 pub(super) async fn extract(run: &Run, task: &Extract, setting: &Setting) -> Result<()> {
     let receipt = {
         let (run, task, setting, runtime) = (run.clone(), task.clone(), setting.clone(), Handle::current());
         tokio::task::spawn_blocking(move || reading::read_source(&run, &task, &setting, runtime)).await??
     };
-    Ok(run.store.tables.put_json(&layout::receipt(Step::Extract, &task.id), &receipt).await?)
+    // Raw chunks are not among its outputs: a finished table needs none.
+    Outputs::default().finish(&run.store.tables, Step::Extract, &task.id, &receipt).await
 }

@@ -75,8 +75,7 @@ impl<'a> Outlet<'a> {
     }
 
     fn send(&mut self, chunk: Chunk, reading: Option<Reading>, bytes: Bytes) -> Result<()> {
-        let task =
-            reading.filter(|_| self.converts).map(|reading| Convert::new(&self.run.compiled, chunk.clone(), reading));
+        let task = reading.filter(|_| self.converts).map(|reading| Convert::new(self.run, chunk.clone(), reading));
         let task = task.transpose()?;
         let is_stored = chunk.range.is_none() && (task.is_none() || self.run.spec.keep_raw);
         if task.is_none() && !is_stored {

@@ -8,11 +8,6 @@ mod export;
 
 use arrow::datatypes::{DataType, SchemaRef};
 use dumpmill_ingest::{Stages, with_column};
-use include_dir::{Dir, include_dir};
-
-/// Raise it with every change to a rule, so that stored tables are converted again.
-const RULES: u32 = 2;
-static WORDS: Dir = include_dir!("$CARGO_MANIFEST_DIR/words");
 
 pub fn register(stages: &mut Stages) {
     stages.register("court_decision", |module, input, _| decision::build(module, input));
@@ -20,10 +15,9 @@ pub fn register(stages: &mut Stages) {
     stages.register("judge_list", |module, input, _| export::judge_list(module, input));
 }
 
-/// An edited word list makes a new version by itself.
+/// From build.rs: any edit to a rule or a word list makes a new version.
 fn version() -> String {
-    let words: Vec<_> = WORDS.files().map(|file| file.contents_utf8()).collect();
-    dumpmill_job::fingerprint(&(RULES, words))
+    env!("PARSER_CODE").to_owned()
 }
 
 /// The schema with more columns at its end.
