@@ -2,7 +2,7 @@
 //!
 //! `cargo metadata` would say the same, but it downloads the packages of every platform.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -16,7 +16,17 @@ const LOCK: &str = "Cargo.lock";
 pub(crate) struct Workspace {
     root: PathBuf,
     manifest: Value,
-    lock: Value,
+    /// By name. A build script is not optimised, so searching the lock's own tables would take seconds.
+    locked: HashMap<String, Vec<Locked>>,
+}
+
+/// A package in Cargo.lock.
+struct Locked {
+    version: String,
+    /// Empty for one on this disk. From Git, it holds the commit.
+    source: String,
+    /// Each is a name, followed by a version where the lock has several.
+    needs: Vec<String>,
 }
 
 /// A crate of the workspace, and what it depends on outside its tests.
@@ -35,7 +45,13 @@ impl Workspace {
         let mut above = std::iter::successors(Some(folder.to_owned()), |below| Some(below.join(".."))).take(depth);
         let root = above.find(|root| root.join(LOCK).is_file());
         let root = root.ok_or_else(|| fault(folder, "there is no Cargo.lock here or above; build in a checkout"))?;
-        Ok(Self { manifest: read(&root.join(MANIFEST))?, lock: read(&root.join(LOCK))?, root })
+        let mut locked: HashMap<_, Vec<_>> = HashMap::new();
+        for package in items(&read(&root.join(LOCK))?, "package") {
+            let [name, version, source] = ["name", "version", "source"].map(|key| text(package, key).to_owned());
+            let needs = items(package, "dependencies").iter().filter_map(Value::as_str).map(str::to_owned).collect();
+            locked.entry(name).or_default().push(Locked { version, source, needs });
+        }
+        Ok(Self { manifest: read(&root.join(MANIFEST))?, locked, root })
     }
 
     pub fn files(&self) -> [PathBuf; 2] {
@@ -45,7 +61,7 @@ impl Workspace {
     pub fn member(&self, folder: &Path, without: &[String]) -> io::Result<Member> {
         let manifest = read(&folder.join(MANIFEST))?;
         let name = manifest.get("package").map_or("", |package| text(package, "name"));
-        let locked = self.locked().find(|package| text(package, "name") == name && package.get("source").is_none());
+        let locked = self.named(name).find(|package| package.source.is_empty());
         let locked = locked.ok_or_else(|| fault(&self.root.join(LOCK), format!("it has no package `{name}`")))?;
         let mut member = Member { name: name.to_owned(), folders: Vec::new(), packages: BTreeSet::new() };
         for (key, written) in dependencies(&manifest) {
@@ -60,7 +76,7 @@ impl Workspace {
                 continue;
             }
             member.packages.insert(format!("{key} = {entry}"));
-            for id in needs(locked).filter(|id| id.split(' ').next() == Some(package)) {
+            for id in locked.needs.iter().filter(|id| id.split(' ').next() == Some(package)) {
                 self.add_locked(id, &mut member.packages);
             }
         }
@@ -71,20 +87,18 @@ impl Workspace {
         self.manifest.get("workspace")?.get("dependencies")?.get(key)
     }
 
-    /// `id` is a name, followed by a version where Cargo.lock has several.
     fn add_locked(&self, id: &str, lines: &mut BTreeSet<String>) {
-        let is_meant =
-            |package: &&Value| id.split(' ').zip(["name", "version"]).all(|(word, key)| word == text(package, key));
-        for package in self.locked().filter(is_meant) {
-            // The source of a package from Git holds its commit.
-            if lines.insert(["name", "version", "source"].map(|key| text(package, key)).join(" ")) {
-                needs(package).for_each(|id| self.add_locked(id, lines));
+        let mut words = id.split(' ');
+        let (name, version) = (words.next().unwrap_or_default(), words.next());
+        for package in self.named(name).filter(|package| version.is_none_or(|version| version == package.version)) {
+            if lines.insert(format!("{name} {} {}", package.version, package.source)) {
+                package.needs.iter().for_each(|id| self.add_locked(id, lines));
             }
         }
     }
 
-    fn locked(&self) -> impl Iterator<Item = &Value> {
-        self.lock.get("package").and_then(Value::as_array).into_iter().flatten()
+    fn named(&self, name: &str) -> impl Iterator<Item = &Locked> {
+        self.locked.get(name).into_iter().flatten()
     }
 }
 
@@ -94,8 +108,8 @@ fn dependencies(manifest: &Value) -> impl Iterator<Item = (&String, &Value)> {
     platforms.chain([manifest]).filter_map(|section| section.get("dependencies")?.as_table()).flatten()
 }
 
-fn needs(locked: &Value) -> impl Iterator<Item = &str> {
-    locked.get("dependencies").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str)
+fn items<'a>(table: &'a Value, key: &str) -> &'a [Value] {
+    table.get(key).and_then(Value::as_array).map_or(&[], Vec::as_slice)
 }
 
 fn text<'a>(table: &'a Value, key: &str) -> &'a str {
