@@ -49,6 +49,7 @@ static STATE: LazyLock<SessionState> = LazyLock::new(|| {
     options.execution.skip_physical_aggregate_schema_check = true;
     let mut builder = SessionStateBuilder::new().with_config(config).with_default_features();
     functions::register(&mut builder);
+    crate::data::hold_lookups(&mut builder);
     builder.expr_planners().get_or_insert_default().push(Arc::new(SignedDifference));
     let mut analyzer = Analyzer::new();
     analyzer.rules.push(Arc::new(Safeguards));
@@ -91,6 +92,7 @@ struct Discard;
 
 impl PhysicalOptimizerRule for Discard {
     fn optimize(&self, operators: Arc<dyn ExecutionPlan>, _: &ConfigOptions) -> PlanResult<Arc<dyn ExecutionPlan>> {
+        functions::check_accumulators(&operators)?;
         Ok(Arc::new(EmptyExec::new(operators.schema())))
     }
 

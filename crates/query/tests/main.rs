@@ -1,4 +1,5 @@
 mod finishing;
+mod functions;
 mod invariant;
 mod memory;
 mod mistakes;

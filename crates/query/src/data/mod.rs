@@ -1,5 +1,6 @@
 //! Where a plan's rows come from, and the shape in which they leave.
 
+mod cross_join;
 mod parquet_file;
 pub(crate) mod partial;
 mod pruning;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use arrow::array::RecordBatch;
 use arrow::datatypes::SchemaRef;
+pub(crate) use cross_join::hold_lookups;
 use datafusion::error::Result as PlanResult;
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt, stream};

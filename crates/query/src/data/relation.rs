@@ -85,8 +85,14 @@ impl TableProvider for Relation {
             return Ok(Arc::new(EmptyExec::new(columns)));
         };
         let parts = feed.most_parts().min(session.config().target_partitions());
-        Ok(DataSourceExec::from_data_source(FeedScan { feed, columns, parts, pruning: Pruning::default() }))
+        let scan = FeedScan { feed, columns, parts, pruning: Pruning::default(), is_lookup: self.is_lookup };
+        Ok(DataSourceExec::from_data_source(scan))
     }
+}
+
+/// `None` if the operator is no scan of a relation.
+pub(super) fn reads_lookup(operator: &Arc<dyn ExecutionPlan>) -> Option<bool> {
+    Some(operator.downcast_ref::<DataSourceExec>()?.data_source().downcast_ref::<FeedScan>()?.is_lookup)
 }
 
 #[derive(Debug, Clone)]
@@ -95,6 +101,7 @@ struct FeedScan {
     columns: SchemaRef,
     parts: usize,
     pruning: Pruning,
+    is_lookup: bool,
 }
 
 impl DataSource for FeedScan {

@@ -1,23 +1,23 @@
 //! An aggregate as two functions: `partial_f` returns the state of `f` as a struct, and `merge_f` combines such
 //! states into the result. Both use the accumulators of `f`, so types, nulls and overflow stay as they were.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use arrow::datatypes::{DataType, FieldRef, Fields, Schema};
-use datafusion::common::DFSchema;
+use datafusion::common::{DFSchema, ScalarValue};
 use datafusion::error::Result;
 use datafusion::logical_expr::expr::AggregateFunction;
 use datafusion::logical_expr::function::{AccumulatorArgs, StateFieldsArgs};
 use datafusion::logical_expr::{
     Accumulator, AggregateUDF, AggregateUDFImpl, ExprSchemable, GroupsAccumulator, Signature, Volatility,
 };
-use datafusion::physical_expr::PhysicalExpr;
-use datafusion::physical_expr::expressions::Column;
 
+use super::aggregates;
 use super::halves::{Half, HalfAccumulator};
 use super::moments::{Layout, Moments};
 
-/// Apart from those with a [`Layout`], the functions whose state is small and independent of the order of rows.
+/// Apart from those with a [`Layout`], DataFusion's functions whose state is small and independent of the order of rows.
 const MERGEABLE: [&str; 10] =
     ["count", "sum", "min", "max", "avg", "bool_and", "bool_or", "bit_and", "bit_or", "bit_xor"];
 
@@ -26,6 +26,7 @@ const MERGEABLE: [&str; 10] =
 pub(crate) struct Mergeable {
     function: Arc<AggregateUDF>,
     arguments: Vec<FieldRef>,
+    constants: Vec<Option<ScalarValue>>,
     is_distinct: bool,
     result: FieldRef,
     state: Fields,
@@ -35,11 +36,13 @@ impl Mergeable {
     pub(crate) fn new(call: &AggregateFunction, input: &DFSchema) -> Result<Option<Self>> {
         let (function, is_distinct) = (Arc::clone(&call.func), call.params.distinct);
         let name = function.name();
-        let is_known = MERGEABLE.contains(&name) || (Layout::of(name).is_some() && !is_distinct);
         let mut arguments = Vec::new();
         for argument in &call.params.args {
             arguments.push(argument.to_field(input)?.1);
         }
+        let is_known = MERGEABLE.contains(&name)
+            || (Layout::of(name).is_some() && !is_distinct)
+            || arguments.first().is_some_and(|first| aggregates::is_mergeable(name, first.data_type()));
         // The state of a function of untyped nulls is not always what the function declares.
         let is_typed = arguments.iter().all(|argument| !argument.data_type().is_null());
         if !is_known || !is_typed || !call.params.order_by.is_empty() {
@@ -56,7 +59,8 @@ impl Mergeable {
         })?;
         let numbered = declared.iter().enumerate();
         let state = numbered.map(|(index, field)| (**field).clone().with_name(format!("s{index}")).with_nullable(true));
-        Ok(Some(Self { state: state.collect(), function, arguments, is_distinct, result }))
+        let constants = call.params.args.iter().map(|argument| argument.as_literal().cloned()).collect();
+        Ok(Some(Self { state: state.collect(), function, arguments, constants, is_distinct, result }))
     }
 
     pub(crate) fn partial(&self) -> Arc<AggregateUDF> {
@@ -78,8 +82,6 @@ impl Mergeable {
 
     /// Calls `make` with arguments like those of the unsplit call.
     fn with_arguments<T>(&self, make: impl FnOnce(AccumulatorArgs) -> T) -> T {
-        let column = |(index, field): (usize, &FieldRef)| Arc::new(Column::new(field.name(), index)) as _;
-        let exprs: Vec<Arc<dyn PhysicalExpr>> = self.arguments.iter().enumerate().map(column).collect();
         make(AccumulatorArgs {
             return_field: Arc::clone(&self.result),
             schema: &Schema::new(self.arguments.clone()),
@@ -88,7 +90,7 @@ impl Mergeable {
             is_reversed: false,
             name: self.function.name(),
             is_distinct: self.is_distinct,
-            exprs: &exprs,
+            exprs: &aggregates::arguments(&self.arguments, &self.constants),
             expr_fields: &self.arguments,
         })
     }
@@ -144,7 +146,11 @@ impl AggregateUDFImpl for HalfFunction {
     }
 
     fn create_groups_accumulator(&self, _: AccumulatorArgs) -> Result<Box<dyn GroupsAccumulator>> {
-        let inner = self.whole.with_arguments(|args| self.whole.function.create_groups_accumulator(args))?;
+        let inner = match (self.whole.function.name(), self.whole.result.data_type()) {
+            ("min", DataType::Utf8) => aggregates::extreme_texts(Ordering::Less),
+            ("max", DataType::Utf8) => aggregates::extreme_texts(Ordering::Greater),
+            _ => self.whole.with_arguments(|args| self.whole.function.create_groups_accumulator(args))?,
+        };
         Ok(Box::new(HalfAccumulator { inner, half: self.half, state: self.whole.state.clone() }))
     }
 }

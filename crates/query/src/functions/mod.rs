@@ -1,14 +1,17 @@
-//! Aggregate functions beyond DataFusion's own.
+//! The functions beyond DataFusion's own, and the splitting of an aggregate in two.
 
+mod aggregates;
 mod halves;
 mod mergeable;
 mod moments;
-mod percentile;
+mod scalars;
 
+pub(crate) use aggregates::{check_accumulators, is_descending};
 use datafusion::execution::SessionStateBuilder;
 pub(crate) use mergeable::Mergeable;
+pub(crate) use scalars::{A_MONDAY, Case, Field, Pattern, Piece, Unit, Width, Word, regexp_flags};
 
-/// A function replaces DataFusion's of the same name.
 pub(crate) fn register(builder: &mut SessionStateBuilder) {
-    builder.aggregate_functions().get_or_insert_default().push(percentile::percentile_cont());
+    scalars::register(builder);
+    aggregates::register(builder);
 }

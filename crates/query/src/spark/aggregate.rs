@@ -6,11 +6,14 @@ use datafusion::logical_expr::{Expr, SortExpr};
 
 use super::expr::{Scope, constant_text};
 use super::{Result, refuse, types};
+use crate::functions;
 
 pub(super) struct Call<'a> {
     pub name: &'a str,
     pub arguments: &'a [Expr],
     pub is_distinct: bool,
+    /// Of `WITHIN GROUP`.
+    pub is_descending: bool,
     pub ignores_nulls: bool,
     pub filter: Option<&'a Expr>,
     pub order: &'a [SortExpr],
@@ -26,6 +29,7 @@ impl<'a> Call<'a> {
             name: call.func.name(),
             arguments: &given.args,
             is_distinct: given.distinct,
+            is_descending: functions::is_descending(&call.func),
             ignores_nulls: given.null_treatment == Some(NullTreatment::IgnoreNulls),
             filter: given.filter.as_deref(),
             order: &given.order_by,
@@ -46,11 +50,8 @@ impl<'a> Call<'a> {
             ("bit_and" | "bit_or" | "bit_xor", [x]) => self.apply(name, x),
             ("avg", [x]) if is_float => self.apply(name, x),
             ("stddev" | "var", [x]) => self.apply(&format!("{name}_samp"), x),
-            ("median", [x]) if is_float => self.percentile(x, 0.5),
-            ("percentile_cont", [x, _]) => match self.arguments[1].as_literal() {
-                Some(datafusion::common::ScalarValue::Float64(Some(fraction))) => self.percentile(x, *fraction),
-                _ => refuse("a percentile that is not a constant"),
-            },
+            ("count", [x, others @ ..]) => self.apply_with(name, x, &format!(", {}", others.join(", "))),
+            _ if let Some(sql) = self.ranked(&values, &first_type)? => Ok(sql),
             (_, [y, x])
                 if !self.is_distinct
                     && let Some(sql) = self.of_pairs(y, x)? =>
@@ -67,6 +68,7 @@ impl<'a> Call<'a> {
             }
             ("first_value" | "last_value", _) => refuse(format!("`{name}` without an ORDER BY")),
             ("avg" | "median", _) if first_type != DataType::Null => refuse(format!("`{name}` of {first_type}")),
+            _ if self.is_distinct => refuse(format!("`{name}(DISTINCT …)`")),
             _ => refuse(format!("the aggregate function `{name}`")),
         }
     }
@@ -79,20 +81,13 @@ impl<'a> Call<'a> {
         }
     }
 
-    fn apply(&self, function: &str, value: &str) -> Result<String> {
+    pub(super) fn apply(&self, function: &str, value: &str) -> Result<String> {
         self.apply_with(function, value, "")
     }
 
-    fn apply_with(&self, function: &str, value: &str, further: &str) -> Result<String> {
+    pub(super) fn apply_with(&self, function: &str, value: &str, further: &str) -> Result<String> {
         let distinct = if self.is_distinct { "DISTINCT " } else { "" };
         Ok(format!("{function}({distinct}{}{further}){}", self.filtered(value)?, self.over))
-    }
-
-    /// Spark's `percentile` is exact, and interpolates linearly.
-    fn percentile(&self, value: &str, fraction: f64) -> Result<String> {
-        let is_descending = self.name != "median" && self.order.first().is_some_and(|key| !key.asc);
-        let fraction = if is_descending { 1.0 - fraction } else { fraction };
-        self.apply_with("percentile", value, &format!(", {}", types::double(fraction)))
     }
 
     /// Covariance, correlation and regression. Where a column is constant DataFusion gives null, and Spark an error.

@@ -14,6 +14,7 @@ mod join;
 mod operator;
 mod pattern;
 mod plan;
+mod ranked;
 mod rows;
 mod types;
 mod window;

@@ -60,6 +60,18 @@ pub(super) fn replace(value: &str, pattern: &Expr, replacement: &Expr, flags: &s
     Ok(format!("regexp_replace({value}, {}, {})", types::text(&regex), types::text(&with)))
 }
 
+/// `regexp_extract` or `regexp_extract_all`. In the list, Spark has an empty text for a group that took no part.
+pub(super) fn extract(function: &str, value: &str, pattern: &Expr, group: i64, flags: &str) -> Result<String> {
+    let parsed = parse(constant(pattern)?, flags)?;
+    let properties = parsed.properties();
+    let always_matches =
+        group == 0 || properties.static_explicit_captures_len() == Some(properties.explicit_captures_len());
+    if function == "regexp_extract_all" && (properties.minimum_len() == Some(0) || !always_matches) {
+        return refuse("`regexp_extract_all` with a pattern or a group that can match nothing");
+    }
+    Ok(format!("{function}({value}, {}, {group})", types::text(&java(&parsed)?)))
+}
+
 /// A pattern for exactly this text.
 pub(super) fn verbatim(text: &str) -> String {
     text.chars().map(character).collect()

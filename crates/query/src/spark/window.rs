@@ -17,8 +17,17 @@ pub(super) fn translate(call: &WindowFunction, scope: Scope) -> Result<String> {
     let framed = || Ok::<_, super::Untranslatable>(format!(" OVER ({rows} {})", frame(given)?));
     if let WindowFunctionDefinition::AggregateUDF(_) = call.fun {
         let (arguments, filter, over) = (&given.args[..], given.filter.as_deref(), &framed()?);
-        let call =
-            aggregate::Call { name, arguments, is_distinct: false, ignores_nulls, filter, order: &[], over, scope };
+        let call = aggregate::Call {
+            name,
+            arguments,
+            is_distinct: false,
+            is_descending: false,
+            ignores_nulls,
+            filter,
+            order: &[],
+            over,
+            scope,
+        };
         return call.translate();
     }
 

@@ -15,6 +15,7 @@ pub(super) fn translate(call: &Call) -> Result<Option<String>> {
         ("make_date", [year, month, day], _) if call.types.iter().all(DataType::is_integer) => {
             format!("make_date(int({year}), int({month}), int({day}))")
         }
+        ("last_day", [_], _) => call.to("last_day"),
         ("date_trunc", [_, moment], Some(unit)) if TRUNCATIONS.contains(&unit) => {
             format!("date_trunc('{unit}', {moment})")
         }

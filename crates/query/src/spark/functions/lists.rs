@@ -14,6 +14,11 @@ pub(super) fn translate(call: &Call) -> Result<Option<String>> {
             let parts = format!("split({text}, {}, -1)", types::text(&pattern::verbatim(separator)));
             return Ok(Some(format!("if({text} = '', array(), {parts})")));
         }
+        ("string_split" | "str_split" | "split", [text, _])
+            if let Some(separator) = second.and_then(constant_text).filter(|s| !s.is_empty()) =>
+        {
+            return Ok(Some(format!("split({text}, {}, -1)", types::text(&pattern::verbatim(separator)))));
+        }
         _ => {}
     }
     // DataFusion reaches into a list of lists where Spark does not, and the two tell equal floats apart differently.

@@ -1,8 +1,10 @@
 //! Scalar functions, by DataFusion's own name for each: it has resolved aliases and syntax such as `EXTRACT`.
 
 mod dates;
+mod formats;
 mod lists;
 mod numbers;
+mod periods;
 mod text;
 
 use arrow::datatypes::DataType;
@@ -23,19 +25,27 @@ struct Call<'a> {
 /// Each family gives `None` for a call that it does not know.
 type Family = fn(&Call) -> Result<Option<String>>;
 
-const FAMILIES: [Family; 5] = [of_any_type, numbers::translate, text::translate, dates::translate, lists::translate];
+const FAMILIES: [Family; 6] =
+    [of_any_type, numbers::translate, text::translate, dates::translate, formats::translate, lists::translate];
 
 pub(super) fn translate(function: &ScalarFunction, scope: Scope) -> Result<String> {
     let (name, arguments) = (function.name(), &function.args[..]);
-    let types = arguments.iter().map(|argument| scope.type_of(argument)).collect::<Result<_>>()?;
+    if let Some(sql) = periods::translate(name, arguments, scope)? {
+        return Ok(sql);
+    }
+    let types: Vec<DataType> = arguments.iter().map(|argument| scope.type_of(argument)).collect::<Result<_>>()?;
+    let listed: Vec<_> = types.iter().map(ToString::to_string).collect();
+    let unknown = refuse(format!("the function `{name}({})`", listed.join(", ")));
+    if types.iter().any(|given| matches!(given, DataType::Interval(_))) {
+        return unknown;
+    }
     let call = Call { name, arguments, values: scope.each(arguments)?, types };
     for family in FAMILIES {
         if let Some(sql) = family(&call)? {
             return Ok(sql);
         }
     }
-    let types: Vec<_> = call.types.iter().map(ToString::to_string).collect();
-    refuse(format!("the function `{name}({})`", types.join(", ")))
+    unknown
 }
 
 impl Call<'_> {

@@ -1,5 +1,6 @@
 use super::{Call, failing_if};
-use crate::spark::expr::constant_text;
+use crate::functions::regexp_flags;
+use crate::spark::expr::{constant_integer, constant_text};
 use crate::spark::{Result, pattern};
 
 pub(super) fn translate(call: &Call) -> Result<Option<String>> {
@@ -37,6 +38,15 @@ pub(super) fn translate(call: &Call) -> Result<Option<String>> {
             failing_if(&format!("{count} < 0"), "negative count in substr", &format!("substr({text}, {within})"))
         }
         ("regexp_like", [text, ..]) if let Some(flags) = flags(2) => pattern::matches(text, &call.arguments[1], flags)?,
+        ("regexp_matches", [text, ..]) if let Some(options) = flags(2) => {
+            pattern::matches(text, &call.arguments[1], &regexp_flags(options)?)?
+        }
+        ("regexp_extract" | "regexp_extract_all", [text, ..])
+            if let Some(options) = flags(3)
+                && let Some(group) = call.arguments.get(2).map_or(Some(0), constant_integer) =>
+        {
+            pattern::extract(call.name, text, &call.arguments[1], group, &regexp_flags(options)?)?
+        }
         ("regexp_replace", [text, ..]) if let Some(flags) = flags(3) => {
             pattern::replace(text, &call.arguments[1], &call.arguments[2], flags)?
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, Float64Array};
-use arrow::datatypes::{DataType, Field, FieldRef, Float64Type};
+use arrow::datatypes::{DataType, FieldRef, Float64Type};
 use datafusion::common::utils::SingleRowListArrayBuilder;
 use datafusion::common::{ScalarValue, exec_err, plan_err};
 use datafusion::error::Result;
@@ -11,7 +11,11 @@ use datafusion::logical_expr::function::{AccumulatorArgs, AggregateFunctionSimpl
 use datafusion::logical_expr::utils::AggregateOrderSensitivity;
 use datafusion::logical_expr::{Accumulator, AggregateUDF, AggregateUDFImpl, Expr, Signature, Volatility, lit};
 
-pub(crate) fn percentile_cont() -> Arc<AggregateUDF> {
+use super::median::interpolated_time;
+use super::tallied::{fraction_type, quantile_type};
+use super::tally::{self, Reading, Tally, constant_fractions, shaped};
+
+pub(super) fn percentile_cont() -> Arc<AggregateUDF> {
     let signature = Signature::user_defined(Volatility::Immutable);
     Arc::new(AggregateUDF::new_from_impl(PercentileCont { signature, aliases: vec!["quantile_cont".to_owned()] }))
 }
@@ -36,14 +40,22 @@ impl AggregateUDFImpl for PercentileCont {
     }
 
     fn coerce_types(&self, types: &[DataType]) -> Result<Vec<DataType>> {
-        if types.len() != 2 || !types.iter().all(|given| given.is_numeric() || given.is_null()) {
-            return plan_err!("percentile_cont takes numbers, as in percentile_cont(0.25) WITHIN GROUP (ORDER BY x)");
+        let value = |given: &DataType| (given.is_numeric() || given.is_null()).then_some(DataType::Float64);
+        match types {
+            [given, fraction]
+                if let Some(value) = value(given).or_else(|| interpolated_time(given))
+                    && let Some(fraction) = fraction_type(fraction) =>
+            {
+                Ok(vec![value, fraction])
+            }
+            _ => plan_err!(
+                "percentile_cont takes numbers, dates or times, as in percentile_cont(0.25) WITHIN GROUP (ORDER BY x)"
+            ),
         }
-        Ok(vec![DataType::Float64; 2])
     }
 
-    fn return_type(&self, _: &[DataType]) -> Result<DataType> {
-        Ok(DataType::Float64)
+    fn return_type(&self, types: &[DataType]) -> Result<DataType> {
+        Ok(quantile_type(types))
     }
 
     fn supports_within_group_clause(&self) -> bool {
@@ -59,26 +71,42 @@ impl AggregateUDFImpl for PercentileCont {
         Some(Box::new(|mut call, _| {
             let order = std::mem::take(&mut call.params.order_by);
             if order.first().is_some_and(|key| !key.asc) {
-                call.params.args[1] = lit(1.0) - call.params.args[1].clone();
+                call.params.args[1] = opposite(&call.params.args[1]);
             }
             Ok(Expr::AggregateFunction(call))
         }))
     }
 
     fn state_fields(&self, args: StateFieldsArgs) -> Result<Vec<FieldRef>> {
-        let part = |name, data_type| Arc::new(Field::new(format!("{}[{name}]", args.name), data_type, true));
-        Ok(vec![part("values", DataType::new_list(DataType::Float64, true)), part("fraction", DataType::Float64)])
+        if args.input_fields[0].data_type().is_temporal() {
+            return Ok(tally::state_fields(&args));
+        }
+        let values = DataType::new_list(DataType::Float64, true);
+        Ok(super::state_fields(&args, [("values", values), ("fraction", DataType::Float64)]))
     }
 
     fn accumulator(&self, args: AccumulatorArgs) -> Result<Box<dyn Accumulator>> {
-        Ok(Box::new(Percentile { values: Vec::new(), fraction: None, is_distinct: args.is_distinct }))
+        let fractions = || constant_fractions(self.name(), &args);
+        if args.expr_fields[0].data_type().is_temporal() {
+            return Tally::boxed(Reading::Continuous(fractions()?), false, &args);
+        }
+        let listed = args.return_type().is_list().then(fractions).transpose()?;
+        Ok(Box::new(Percentile { values: Vec::new(), fraction: None, listed, is_distinct: args.is_distinct }))
     }
+}
+
+fn opposite(fractions: &Expr) -> Expr {
+    let Some(ScalarValue::List(list)) = fractions.as_literal() else { return lit(1.0) - fractions.clone() };
+    let opposites = list.values().as_primitive::<Float64Type>().unary::<_, Float64Type>(|fraction| 1.0 - fraction);
+    lit(SingleRowListArrayBuilder::new(Arc::new(opposites)).build_list_scalar())
 }
 
 #[derive(Debug)]
 struct Percentile {
     values: Vec<f64>,
+    /// A single fraction may differ from group to group, so it comes with the rows.
     fraction: Option<f64>,
+    listed: Option<Vec<f64>>,
     is_distinct: bool,
 }
 
@@ -96,7 +124,7 @@ impl Percentile {
 impl Accumulator for Percentile {
     fn update_batch(&mut self, arguments: &[ArrayRef]) -> Result<()> {
         self.values.extend(numbers(&arguments[0]));
-        self.note_fractions(&arguments[1])
+        if self.listed.is_some() { Ok(()) } else { self.note_fractions(&arguments[1]) }
     }
 
     fn supports_retract_batch(&self) -> bool {
@@ -125,14 +153,21 @@ impl Accumulator for Percentile {
     }
 
     fn evaluate(&mut self) -> Result<ScalarValue> {
-        let Some(fraction) = self.fraction else { return Ok(ScalarValue::Float64(None)) };
-        if !self.is_distinct {
-            return Ok(interpolate(&mut self.values, fraction).into());
+        let mut distinct = self.is_distinct.then(|| self.values.clone());
+        if let Some(distinct) = &mut distinct {
+            distinct.sort_by(f64::total_cmp);
+            distinct.dedup();
         }
-        let mut distinct = self.values.clone();
-        distinct.sort_by(f64::total_cmp);
-        distinct.dedup();
-        Ok(interpolate(&mut distinct, fraction).into())
+        let values = distinct.as_mut().unwrap_or(&mut self.values);
+        let Some(fractions) = &self.listed else {
+            return Ok(self.fraction.and_then(|fraction| interpolate(values, fraction)).into());
+        };
+        let list = DataType::new_list(DataType::Float64, true);
+        if values.is_empty() {
+            return ScalarValue::try_from(list);
+        }
+        let results: Float64Array = fractions.iter().map(|&fraction| interpolate(values, fraction)).collect();
+        shaped(Arc::new(results), &list, true)
     }
 
     fn size(&self) -> usize {
