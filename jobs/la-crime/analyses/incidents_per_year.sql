@@ -1,6 +1,6 @@
 -- Incidents by the year in which they occurred, and how many more rows repeat them.
 WITH dated AS (
-    SELECT dr_no, max(CAST(extract(YEAR FROM date_occ) AS INT)) AS year, count(*) AS copies
+    SELECT dr_no, max(year(date_occ)) AS year, count(*) AS copies
     FROM crimes
     GROUP BY dr_no
 )
