@@ -7,14 +7,12 @@ use dumpmill_record::Record;
 use dumpmill_run::Preview;
 use indicatif::HumanCount;
 
-use crate::output::{Table, counted, note};
+use crate::output::{self, Table, counted, note};
 
 const MOST_LISTED: usize = 30;
 
 pub fn warn(record: &Record) {
-    for warning in &record.warnings {
-        note(format_args!("warning: {warning}"));
-    }
+    output::warn(&record.warnings);
     let lost: u64 = record.tables.values().map(|table| table.rejected + table.bad_values).sum();
     if lost > 0 {
         let query = format!("dumpmill sql {} 'SELECT * FROM _rejects'", record.job);

@@ -9,7 +9,7 @@ use crate::data::{Feed, Feeds, Source, shape};
 use crate::finish::Finish;
 use crate::split::{self, MapSide};
 use crate::sql::{Planner, Schemas, in_file};
-use crate::{Batches, Files, Inputs, Prepared, Resources, Result, engine, panics};
+use crate::{Batches, Files, Inputs, Prepared, Resources, Result, Warning, engine, panics};
 
 /// What a job's SQL can name: its tables, views, analyses and parameters. Clones share their planned views.
 #[derive(Clone)]
@@ -31,6 +31,12 @@ impl Catalog {
     pub async fn prepare(&self, query: &Query, finish: Option<&Module>) -> dumpmill_job::Result<Prepared> {
         let outcome = panics::catch_async(self.plan_and_split(query, finish)).await;
         outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))?
+    }
+
+    /// What is valid but likely a mistake, in the query and the views it uses. Much quicker than [`Self::prepare`].
+    pub fn warnings(&self, query: &Query) -> dumpmill_job::Result<Vec<Warning>> {
+        let outcome = panics::catch(|| self.planner.plan(query));
+        Ok(outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))??.warnings.into_iter().collect())
     }
 
     async fn plan_and_split(&self, query: &Query, finish: Option<&Module>) -> dumpmill_job::Result<Prepared> {
@@ -63,7 +69,7 @@ impl Catalog {
     /// Runs one read-only query, unsplit, over whole tables.
     ///
     /// `extra` holds stored results and `_rejects`. A table or view of the same name hides one,
-    /// but `results.NAME` always means the result.
+    /// but `results.NAME` always means the result. [`Warning::of_result`] reads the query's warnings from the schema.
     pub async fn query(
         &self,
         sql: &str,
@@ -74,23 +80,24 @@ impl Catalog {
         let query = Query::new("", "the query", sql);
         let stored = extra.iter().map(|(name, schema, _)| (name.clone(), Arc::clone(schema))).collect();
         let outcome = panics::catch_async(self.plan_unsplit(&query, &stored)).await;
-        let plan = outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))??;
+        let (plan, warnings) = outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))??;
 
         let mut feeds = Feeds::of_tables(&split::tables(&plan), inputs);
         for (name, _, files) in extra {
             feeds.insert(Source::Stored(name), Feed::Parquet(files));
         }
-        let schema = result_schema(&plan, &query.file)?;
+        let schema = Warning::attach(&warnings, &result_schema(&plan, &query.file)?);
         let rows = async { Ok(shape::conform_all(engine::run(&plan, feeds, resources).await?, Arc::clone(&schema))) };
         let rows = panics::catch_in_rows(rows).await?;
         Ok((schema, rows))
     }
 
-    async fn plan_unsplit(&self, query: &Query, stored: &Schemas) -> dumpmill_job::Result<LogicalPlan> {
+    async fn plan_unsplit(&self, query: &Query, stored: &Schemas) -> dumpmill_job::Result<(LogicalPlan, Vec<Warning>)> {
         let invalid = |cause| in_file(&query.file, &cause);
-        let plan = engine::fix_time(&self.planner.plan_with_stored(query, stored)?.plan).map_err(invalid)?;
+        let planned = self.planner.plan_with_stored(query, stored)?;
+        let plan = engine::fix_time(&planned.plan).map_err(invalid)?;
         engine::check_runnable(&plan).await.map_err(invalid)?;
-        Ok(plan)
+        Ok((plan, planned.warnings.into_iter().collect()))
     }
 }
 

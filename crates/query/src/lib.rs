@@ -24,6 +24,7 @@ mod safeguards;
 mod spark;
 mod split;
 mod sql;
+mod warning;
 mod windows;
 
 pub use catalog::Catalog;
@@ -37,3 +38,4 @@ pub use prepared::Prepared;
 pub use row_expressions::RowExpressions;
 pub use spark::{Untranslatable, spark_columns};
 pub use split::MapSide;
+pub use warning::Warning;

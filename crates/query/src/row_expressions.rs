@@ -7,14 +7,13 @@ use datafusion::common::DFSchema;
 use datafusion::common::tree_node::TreeNode;
 use datafusion::logical_expr::{Expr, Volatility};
 use datafusion::physical_expr::PhysicalExpr;
-use datafusion::sql::parser::DFParserBuilder;
 use datafusion::sql::planner::PlannerContext;
 use dumpmill_job::{Module, Parameters, Value, did_you_mean, fingerprint};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
 use crate::data::shape;
-use crate::sql::{Context, bind, describe, simplify, vet};
+use crate::sql::{Context, describe, parse_expression, resolve_expression, simplify, vet_and_bind};
 use crate::{Error, Result, engine, panics};
 
 /// SQL expressions over single rows: `{ set = { total = "a + b" }, where = "total > 0", drop = ["a"] }`.
@@ -26,6 +25,7 @@ pub struct RowExpressions {
     condition: Option<Arc<dyn PhysicalExpr>>,
     schema: SchemaRef,
     version: String,
+    warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -49,7 +49,7 @@ struct Assignment {
 impl RowExpressions {
     pub fn new(module: &Module, input: &SchemaRef, parameters: &Parameters) -> Result<Self, String> {
         let options: Options = module.options()?;
-        let mut compiler = Compiler { parameters, used: Vec::new(), schema: Arc::clone(input) };
+        let mut compiler = Compiler { parameters, used: Vec::new(), warnings: Vec::new(), schema: Arc::clone(input) };
         let mut assignments = Vec::new();
         for (name, sql) in &options.set {
             assignments.push(compiler.assign(name, sql).map_err(|message| format!("set.{name}: {message}"))?);
@@ -67,7 +67,7 @@ impl RowExpressions {
             return Err("drop: no column would be left".to_owned());
         }
         let version = fingerprint(&(engine::VERSION, compiler.used));
-        Ok(Self { assignments, condition, schema: Arc::new(Schema::new(kept)), version })
+        Ok(Self { assignments, condition, schema: Arc::new(Schema::new(kept)), version, warnings: compiler.warnings })
     }
 
     pub fn schema(&self) -> SchemaRef {
@@ -77,6 +77,11 @@ impl RowExpressions {
     /// What decides the output besides the options as written: the engine and the parameters that were used.
     pub fn version(&self) -> &str {
         &self.version
+    }
+
+    /// What is valid in the expressions, but likely a mistake.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// All rows, and which to keep if there is a `where`. The mask has no nulls.
@@ -111,6 +116,7 @@ fn put<T>(items: &mut Vec<T>, position: usize, item: T) {
 struct Compiler<'a> {
     parameters: &'a Parameters,
     used: Vec<Value>,
+    warnings: Vec<String>,
     /// The columns so far.
     schema: SchemaRef,
 }
@@ -134,15 +140,12 @@ impl Compiler<'_> {
 
     fn compile(&mut self, sql: &str) -> Result<(Arc<dyn PhysicalExpr>, DataType), String> {
         let invalid = |cause| describe(&cause);
-        let parsed = DFParserBuilder::new(sql).build().and_then(|mut parser| parser.parse_into_expr());
-        let mut parsed = parsed.map_err(invalid)?;
-        if let Some(alias) = parsed.alias {
-            return Err(format!("syntax error: `{alias}` follows the expression"));
-        }
-        vet(&mut parsed.expr)?;
-        self.used.extend(bind(&mut parsed.expr, self.parameters)?);
+        let mut parsed = parse_expression(sql)?;
+        self.used.extend(vet_and_bind(&mut parsed, self.parameters)?);
         let schema = Arc::new(DFSchema::try_from(Arc::clone(&self.schema)).map_err(invalid)?);
-        let expr = Context::default().planner().sql_to_expr(parsed.expr, &schema, &mut PlannerContext::new());
+        let context = Context::default();
+        self.warnings.extend(resolve_expression(&mut parsed, &schema, &context).map_err(invalid)?);
+        let expr = context.planner().sql_to_expr(parsed, &schema, &mut PlannerContext::new());
         let expr = expr.map_err(invalid)?;
         if expr.exists(|part| Ok(needs_more_than_a_row(part))).map_err(invalid)? {
             return Err(

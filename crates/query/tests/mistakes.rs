@@ -27,7 +27,16 @@ async fn a_mistake_names_its_file_and_the_nearest_match() {
         ("SELECT medain(price) FROM sales", own, "there is no function `medain`; did you mean `median`?"),
         ("SELECT $laest", own, "no parameter `laest`; did you mean `least`?"),
         ("SELECT s.id, r.id FROM sales s, returns r", own, "two columns named `id`; rename one with AS"),
-        ("SELECT sum(price) AS a, sum(price::INT) AS b FROM sales", own, "differ only in a cast"),
+        ("SELECT id, amount AS id FROM sales", own, "two columns named `id`; rename one with AS"),
+        ("SELECT * FROM sales JOIN shops USING (shpo)", own, "no column `shpo` for USING; did you mean `shop`?"),
+        ("SELECT * FROM sales, returns JOIN shops USING (shop)", own, "the left side of the join has no column"),
+        ("SELECT * EXCLUDE (knid) FROM sales", own, "did you mean `kind`?"),
+        ("SELECT (SELECT id FROM shops) FROM sales, returns", own, "more than one table has a column `id`"),
+        ("SELECT kind, id FROM sales GROUP BY kind", own, "`sales.id` is neither grouped nor in an aggregate"),
+        ("SELECT id FROM sales ORDER BY 2", own, "ORDER BY 2 names no column"),
+        ("SELECT sum(id) OVER w FROM sales WINDOW w AS w", own, "defined by itself"),
+        ("SELECT rank() FROM sales", own, "`rank` needs a window"),
+        ("SELECT getdate()", own, "there is no function `getdate`; write now()"),
         ("SELECT id FROM sales WHERE", own, "syntax error"),
         ("-- nothing", own, "there is no SQL"),
         ("SELECT (SELECT max(id) FROM returns WHERE id > s.id) FROM sales s", own, "write it as a join"),
@@ -46,13 +55,35 @@ async fn a_mistake_names_its_file_and_the_nearest_match() {
 async fn what_datafusion_would_get_wrong_is_refused() {
     let mill = Mill::new(&[]);
     for (sql, what) in [
-        ("SELECT id FROM sales INTERSECT ALL SELECT id FROM returns", "INTERSECT ALL"),
-        ("SELECT 1 UNION (SELECT id FROM sales EXCEPT ALL SELECT id FROM returns)", "EXCEPT ALL"),
-        ("SELECT shop FROM sales FULL JOIN shops USING (shop)", "RIGHT or FULL JOIN"),
-        ("SELECT shop FROM (sales NATURAL RIGHT JOIN shops)", "RIGHT or FULL JOIN"),
-        ("SELECT * FROM shops NATURAL LEFT JOIN sales", "list the columns"),
         ("SELECT kind, count(*) FROM sales GROUP BY kind WITH ROLLUP", "WITH ROLLUP"),
         ("SELECT id FROM sales TABLESAMPLE (1 PERCENT)", "TABLESAMPLE"),
+        ("SELECT id FROM sales USING SAMPLE 10", "USING SAMPLE"),
+        ("SELECT id FROM sales POSITIONAL JOIN shops", "POSITIONAL JOIN"),
+        ("SELECT id FROM sales s POSITIONAL JOIN shops", "POSITIONAL JOIN"),
+        ("SELECT id FROM (SELECT id FROM sales) PASTE JOIN shops", "POSITIONAL JOIN"),
+        ("SELECT id FROM sales ANY LEFT JOIN shops USING (shop)", "ANY JOIN"),
+        ("SELECT 1 FROM sales s ASOF JOIN returns r ON s.id >= r.id", "MATCH_CONDITION"),
+        ("SELECT 1 FROM sales s ASOF LEFT JOIN returns r ON s.id >= r.id", "MATCH_CONDITION"),
+        ("SELECT * FROM sales PIVOT (sum(id) FOR kind IN ('a'))", "PIVOT; write GROUP BY"),
+        ("PIVOT sales ON kind USING sum(id)", "PIVOT; write GROUP BY"),
+        ("SELECT * FROM sales UNPIVOT (v FOR k IN (id, shop))", "UNPIVOT; write"),
+        ("SELECT id FROM sales ORDER BY id FETCH FIRST 2 ROWS WITH TIES", "WITH TIES"),
+        ("SELECT id FROM sales FETCH FIRST 2 PERCENT ROWS ONLY", "PERCENT"),
+        ("SELECT id FROM sales LIMIT 1 FETCH FIRST 2 ROWS ONLY", "both LIMIT and FETCH"),
+        ("SELECT id FROM sales FOR JSON AUTO", "FOR JSON"),
+        ("SELECT id FROM sales SETTINGS join_use_nulls = 0", "SETTINGS"),
+        ("SELECT * FROM shops AS s (a INT, b INT, c INT)", "a type after"),
+        ("WITH RECURSIVE c AS (SELECT 1 UNION ALL SELECT 2 LIMIT 1) SELECT * FROM c", "LIMIT on the UNION"),
+        ("SELECT sum(0.5)(id) FROM sales", "sum(…)(…)"),
+        ("SELECT array(SELECT id FROM sales)", "array_agg"),
+        ("SELECT concat(kind ORDER BY id) FROM sales", "ORDER BY, WITHIN GROUP"),
+        ("SELECT lag(id) FILTER (WHERE id > 1) OVER (ORDER BY id) FROM sales", "FILTER on `lag`"),
+        ("SELECT kind COLLATE nocase FROM sales", "`kind COLLATE nocase`"),
+        ("SELECT id ** 2 FROM sales", "power(x, y)"),
+        ("SELECT random() AS r, r + 1 FROM sales", "using `r` again"),
+        ("SELECT random() AS r FROM sales WHERE r < 0.5", "using `r` again"),
+        ("SELECT id + 1 AS n, (SELECT n FROM sales) FROM sales", "the outer one's name"),
+        (&format!("SELECT 1 AS a{}", ", a + a AS a".repeat(60)), "a chain of aliases"),
         ("SELECT id FROM sales PREWHERE id = 1", "PREWHERE"),
         ("SELECT id FROM sales START WITH id = 1 CONNECT BY id = shop", "CONNECT BY"),
         ("SELECT * FROM generate_series(1, 2) WITH ORDINALITY", "WITH ORDINALITY"),
@@ -66,6 +97,34 @@ async fn what_datafusion_would_get_wrong_is_refused() {
         let message = mill.prepare(sql).await.expect_err(sql).message;
         assert!(message.starts_with("not supported: ") && message.contains(what), "{sql}: {message}");
     }
+}
+
+#[tokio::test]
+async fn a_message_is_one_short_line_with_no_dump() {
+    let mill = Mill::new(&[]);
+    for sql in [
+        "SELECT substr(tags, 1, 2, 3) FROM sales",
+        "SELECT date_trunc(id) FROM sales",
+        "SELECT sum(kind) FROM sales",
+        "SELECT lpad() FROM sales",
+        "SELECT id FROM sales WHERE unnest(tags) = 'a'",
+        "SELECT sum(sum(id)) FROM sales",
+        "SELECT id AT TIME ZONE kind FROM sales",
+        "SELECT * FROM TABLE(sales)",
+        "SELECT * FROM sales CROSS APPLY (SELECT 1)",
+        "SELECT id::GEOMETRY(1, 2) FROM sales",
+        "SELECT id! FROM sales",
+    ] {
+        let message = mill.prepare(sql).await.expect_err(sql).message;
+        let is_dump = ["\n", " { ", "Span(", "Candidate", "Signature"].iter().any(|sign| message.contains(sign));
+        assert!(message.len() < 400 && !is_dump, "{sql}: {message}");
+    }
+}
+
+#[tokio::test]
+async fn another_word_is_not_offered_as_a_function() {
+    let message = Mill::new(&[]).prepare("SELECT trimester(id) FROM sales").await.unwrap_err().message;
+    assert_eq!(message, "there is no function `trimester`");
 }
 
 #[tokio::test]

@@ -2,9 +2,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use dumpmill_ingest::Tables;
-use dumpmill_job::{Definition, Job, Module, Query};
-use dumpmill_query::{Catalog, Prepared};
-use indexmap::IndexMap;
+use dumpmill_job::{Definition, JOB_FILE, Job, Module, Query};
+use dumpmill_query::{Catalog, Prepared, RowExpressions, Warning};
+use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
 
@@ -78,6 +78,16 @@ impl Compiled {
         Ok(())
     }
 
+    /// What is valid in the job's SQL but likely a mistake, each once. An invalid query is left to [`Self::check`].
+    pub fn warnings(&self, library: &Library) -> Vec<Warning> {
+        let job = &self.job;
+        let analyses = job.analyses.values().map(|analysis| &analysis.query);
+        let queries = job.views.values().chain(job.checks.values()).chain(analyses);
+        let mut warnings: IndexSet<Warning> = stage_warnings(job, library).into_iter().collect();
+        warnings.extend(queries.flat_map(|query| self.catalog.warnings(query).unwrap_or_default()));
+        warnings.into_iter().collect()
+    }
+
     pub async fn analysis(&self, name: &str) -> Result<&Prepared> {
         self.prepared(&QueryName::Analysis(self.job.analysis(name)?.query.name.clone())).await
     }
@@ -108,4 +118,24 @@ impl Compiled {
 
 fn query_names(job: &Job) -> impl Iterator<Item = QueryName> {
     job.checks.keys().cloned().map(QueryName::Check).chain(job.analyses.keys().cloned().map(QueryName::Analysis))
+}
+
+fn stage_warnings(job: &Job, library: &Library) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for (name, table) in &job.tables {
+        for (position, stage) in table.stages.iter().enumerate().filter(|(_, stage)| stage.kind == "sql") {
+            // The stage's input is the table as it would be without the stages from here on.
+            let mut earlier = job.clone();
+            earlier.tables.retain(|other, _| other == name);
+            earlier.tables[name].stages.truncate(position);
+            let input = Tables::new(&earlier, &library.stages).ok().and_then(|tables| Some(tables.get(name)?.schema()));
+            let Some(Ok(built)) = input.map(|input| RowExpressions::new(stage, &input, &job.parameters)) else {
+                continue;
+            };
+            let in_job =
+                |message| Warning { file: JOB_FILE.to_owned(), message: format!("tables.{name}.stages: {message}") };
+            warnings.extend(built.warnings().iter().map(in_job));
+        }
+    }
+    warnings
 }

@@ -21,6 +21,7 @@ impl Args {
         compiled.check_views().await?;
         compiled.check().await?;
         let on_spark = compiled.check_for_spark(self.engine).await? as u64;
+        output::warn(compiled.warnings(&dumpmill_jobs::library()));
         // The job may be meant for another machine.
         if let Err(missing) = compiled.find_programs() {
             output::note(format_args!("warning: {missing}"));

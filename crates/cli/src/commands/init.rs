@@ -35,7 +35,7 @@ impl Args {
             written.with_context(|| format!("cannot write {}", path.display()))?;
         }
 
-        draft.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+        output::warn(&draft.warnings);
         output::print(format_args!("Wrote {}", self.dir.join(JOB_FILE).display()))?;
         for table in &draft.tables {
             let (columns, records) = (counted(table.columns as u64, "column", "columns"), table.records);

@@ -1,6 +1,8 @@
 use anyhow::Result;
+use dumpmill_query::Warning;
 
 use super::LatestArgs;
+use crate::output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +24,8 @@ pub struct Args {
 impl Args {
     pub async fn run(self) -> Result<()> {
         let latest = self.latest.open().await?;
-        self.latest.format.print(latest.sql(&self.query).await?).await
+        let rows = latest.sql(&self.query).await?;
+        output::warn(Warning::of_result(&rows.schema));
+        self.latest.format.print(rows).await
     }
 }

@@ -1,7 +1,7 @@
 //! All that one statement can reach: the given tables and the built-in functions. No file, URL or variable.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use arrow::datatypes::{DataType, SchemaRef};
 use datafusion::catalog::TableFunctionArgs;
@@ -17,6 +17,7 @@ use datafusion::optimizer::simplify_expressions::ExprSimplifier;
 use datafusion::sql::planner::SqlToRel;
 use dumpmill_job::did_you_mean;
 
+use super::resolve::Marks;
 use crate::engine::state;
 use crate::safeguards;
 
@@ -61,7 +62,9 @@ impl ContextProvider for Context {
     }
 
     fn get_expr_planners(&self) -> &[Arc<dyn ExprPlanner>] {
-        state().expr_planners()
+        static PLANNERS: LazyLock<Vec<Arc<dyn ExprPlanner>>> =
+            LazyLock::new(|| [&[Arc::new(Marks) as Arc<dyn ExprPlanner>], state().expr_planners()].concat());
+        &PLANNERS
     }
 
     fn get_function_meta(&self, name: &str) -> Option<Arc<ScalarUDF>> {

@@ -3,13 +3,13 @@
 use datafusion::common::{Column, SchemaError};
 use datafusion::error::DataFusionError;
 use datafusion::sql::sqlparser::parser::ParserError;
-use dumpmill_job::{did_you_mean, nearest};
+use dumpmill_job::did_you_mean;
 
-use crate::engine;
+use super::function_names::unknown_function;
 use crate::error::find_cause;
 
-/// DataFusion leaves casts and parentheses out of the name of an aggregate or a key, and no alias mends that.
-const LOOK_ALIKES: &str = "if they differ only in a cast or parentheses, name one's argument with AS in a subquery";
+/// In characters. What DataFusion adds beyond this is a list or a dump.
+const LONGEST_MESSAGE: usize = 360;
 
 /// Blames `file`, unless the mistake is in a view that it uses.
 pub(crate) fn in_file(file: &str, error: &DataFusionError) -> dumpmill_job::Error {
@@ -17,7 +17,22 @@ pub(crate) fn in_file(file: &str, error: &DataFusionError) -> dumpmill_job::Erro
 }
 
 pub(crate) fn describe(error: &DataFusionError) -> String {
-    let root = error.find_root();
+    let message = in_words(error.find_root());
+    let line = before_debug_text(message.lines().next().unwrap_or_default());
+    match line.char_indices().nth(LONGEST_MESSAGE) {
+        Some((end, _)) => format!("{} …", line[..end].rsplit_once(' ').map_or(&line[..end], |(words, _)| words)),
+        None => line.to_owned(),
+    }
+}
+
+/// Rust prints a structure as `Name { field: …` or `Name(Other { field: …`.
+fn before_debug_text(line: &str) -> &str {
+    let Some((before, _)) = line.split_once(" { ").filter(|(_, rest)| rest.contains(": ")) else { return line };
+    let words = before.rsplit_once(' ').map_or(before, |(words, _)| words);
+    words.trim_end_matches([':', ',', ' '])
+}
+
+fn in_words(root: &DataFusionError) -> String {
     match root {
         DataFusionError::SchemaError(cause, _) => match cause.as_ref() {
             SchemaError::FieldNotFound { field, valid_fields } => unknown_column(field, valid_fields),
@@ -25,9 +40,6 @@ pub(crate) fn describe(error: &DataFusionError) -> String {
                 format!("more than one table has a column `{}`; put the table's name before it", field.name)
             }
             SchemaError::DuplicateQualifiedField { name, .. } | SchemaError::DuplicateUnqualifiedField { name } => {
-                if name.contains(['(', ' ']) {
-                    return format!("two columns are named `{name}`; {LOOK_ALIKES}");
-                }
                 format!("two columns are named `{name}`; rename one, or its table, with AS")
             }
         },
@@ -49,12 +61,23 @@ fn invalid_plan(message: &str) -> String {
     if let Some((name, _)) = message.strip_prefix("Invalid function '").and_then(|rest| rest.split_once('\'')) {
         return unknown_function(name);
     }
-    if message.starts_with("Windows require unique expression names") {
-        return format!("two windows have the same name; {LOOK_ALIKES}");
+    if let Some(column) = between(message, "While expanding wildcard, column \"", "\" must appear") {
+        return format!(
+            "`{column}` is neither grouped nor in an aggregate; add it to GROUP BY, or write min({column})"
+        );
     }
     // What a function says of its own arguments comes wrapped in two other messages.
-    let own_words = message.split_once("coercion failed with: Error during planning: ").map(|(_, rest)| rest);
-    own_words.and_then(|rest| rest.split(" No function matches").next()).unwrap_or(message).to_owned()
+    if let Some(own_words) = between(message, "coercion failed with: Error during planning: ", " No function matches") {
+        return own_words.to_owned();
+    }
+    if let Some(call) = between(message, "No function matches the given name and argument types '", "'. You might") {
+        return format!("there is no `{call}`; check the number of arguments, and cast those of another type");
+    }
+    message.to_owned()
+}
+
+fn between<'a>(message: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    Some(message.split_once(start)?.1.split_once(end)?.0)
 }
 
 fn unsupported(message: &str) -> String {
@@ -64,7 +87,14 @@ fn unsupported(message: &str) -> String {
             "a subquery or UNNEST in FROM cannot use this column of another table; write a join, or SELECT unnest(column)".to_owned()
         }
         Some(dump) if dump.contains("subquery") => "a subquery of this form is not supported; write it as a join".to_owned(),
-        _ => format!("not supported: {message}"),
+        Some(dump) if dump.starts_with("Unnest") => {
+            "unnest cannot be used here; select it in a subquery, and use that column".to_owned()
+        }
+        Some(dump) if dump.starts_with("AggregateFunction") || dump.starts_with("WindowFunction") => {
+            "an aggregate or window cannot be used here; compute it in a subquery, and use that column".to_owned()
+        }
+        Some(_) => "not supported: an expression in this place; compute it in a subquery".to_owned(),
+        None => format!("not supported: {message}"),
     }
 }
 
@@ -83,18 +113,4 @@ fn unknown_column(column: &Column, known: &[Column]) -> String {
     }
     let wanted = if exists_elsewhere { column.flat_name() } else { column.name.clone() };
     format!("there is no column `{}`; {}", column.flat_name(), did_you_mean(&wanted, candidates))
-}
-
-fn unknown_function(name: &str) -> String {
-    let state = engine::state();
-    let mut known: Vec<&String> = state.scalar_functions().keys().collect();
-    known.extend(state.aggregate_functions().keys().chain(state.window_functions().keys()));
-    known.sort();
-    match nearest(name, known) {
-        Some(near) if near == name => {
-            format!("the function `{name}` cannot be used in this way; check its OVER clause")
-        }
-        Some(near) => format!("there is no function `{name}`; did you mean `{near}`?"),
-        None => format!("there is no function `{name}`"),
-    }
 }

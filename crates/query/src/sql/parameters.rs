@@ -6,7 +6,7 @@ use datafusion::sql::sqlparser::ast::{self, Expr, GroupByExpr, Select, SelectIte
 use dumpmill_job::{Parameters, Value};
 
 /// Returns the values that were used, in order.
-pub(crate) fn bind(tree: &mut impl VisitMut, parameters: &Parameters) -> Result<Vec<Value>, String> {
+pub(super) fn bind(tree: &mut impl VisitMut, parameters: &Parameters) -> Result<Vec<Value>, String> {
     let mut binder = Binder { parameters, used: Vec::new() };
     tree.visit(&mut binder).break_value().map_or(Ok(binder.used), Err)
 }

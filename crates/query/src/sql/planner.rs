@@ -8,17 +8,15 @@ use arrow::datatypes::SchemaRef;
 use datafusion::common::TableReference;
 use datafusion::logical_expr::{LogicalPlan, TableSource};
 use datafusion::prelude::SQLOptions;
-use datafusion::sql::parser::{DFParserBuilder, Statement};
+use datafusion::sql::parser::Statement;
 use datafusion::sql::resolve::resolve_table_references;
-use datafusion::sql::sqlparser::ast;
 use dumpmill_job::{Error, Job, Query, Result, did_you_mean, fingerprint};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::{Context, bind, in_file, vet};
+use super::parse::parse_statement;
+use super::{Context, ONLY_READS, in_file, resolve, vet_and_bind};
 use crate::data::{Relation, Source};
-use crate::engine;
-
-const ONLY_READS: &str = "SQL here can only read: write one SELECT query";
+use crate::{Warning, engine};
 
 pub(crate) type Schemas = IndexMap<String, SchemaRef>;
 
@@ -27,6 +25,8 @@ pub(crate) struct Planned {
     pub(crate) plan: LogicalPlan,
     /// Of its SQL, the parameters it uses, and the queries it names.
     pub(crate) fingerprint: String,
+    /// Those of the queries it names too.
+    pub(crate) warnings: IndexSet<Warning>,
 }
 
 /// Another query can name it as a table, and DataFusion then inlines the plan.
@@ -76,32 +76,38 @@ impl Planner {
     fn plan_within(&self, query: &Query, stored: &Schemas, users: &[&str]) -> Result<Planned> {
         let invalid = |cause| in_file(&query.file, &cause);
         let users = [users, &[&query.file]].concat();
-        let mut statement = parse(query)?;
-        let values = vet(&mut statement).and_then(|()| bind(&mut statement, &self.job.parameters));
-        let values = values.map_err(|message| Error::new(&query.file, message))?;
-        let statement = Statement::Statement(Box::new(statement));
+        let refused = |message| Error::new(&query.file, message);
+        let mut statement = parse_statement(&query.sql).map_err(refused)?;
+        let values = vet_and_bind(&mut statement, &self.job.parameters).map_err(refused)?;
+        let mut statement = Statement::Statement(Box::new(statement));
 
         let (references, ctes) = resolve_table_references(&statement, true).map_err(invalid)?;
         let mut context = Context::default();
         let mut named_queries = Vec::new();
+        let mut warnings = IndexSet::new();
         for reference in references {
-            let named = self.find(&reference, stored, &ctes).map_err(|message| Error::new(&query.file, message));
+            let named = self.find(&reference, stored, &ctes).map_err(refused);
             let source = named.and_then(|named| match named {
                 Named::Relation(relation) => Ok(relation.into_table_source()),
                 Named::Query(inner) => {
                     let planned = self.inline(inner, &users)?;
                     named_queries.push(planned.fingerprint.clone());
+                    warnings.extend(planned.warnings.iter().cloned());
                     Ok(planned as Arc<dyn TableSource>)
                 }
             });
             context.tables.insert(reference, source);
         }
+        if let Statement::Statement(statement) = &mut statement {
+            let own = resolve::statement(statement, &context).map_err(invalid)?;
+            warnings.extend(own.into_iter().map(|message| Warning { file: query.file.clone(), message }));
+        }
         let plan = context.planner().statement_to_plan(statement).map_err(invalid)?;
 
-        // SELECT INTO and WITH … INSERT are queries to the parser.
+        // To the parser, some statements that write are queries.
         let reading = SQLOptions::new().with_allow_ddl(false).with_allow_dml(false).with_allow_statements(false);
         reading.verify_plan(&plan).map_err(|_| Error::new(&query.file, ONLY_READS))?;
-        Ok(Planned { plan, fingerprint: fingerprint(&(&query.sql, values, named_queries)) })
+        Ok(Planned { plan, fingerprint: fingerprint(&(&query.sql, values, named_queries)), warnings })
     }
 
     fn inline(&self, query: &Query, users: &[&str]) -> Result<Arc<Planned>> {
@@ -156,27 +162,5 @@ impl Planner {
             }
         }
         Err(format!("there is no table or view `{reference}`; {}", did_you_mean(name, known)))
-    }
-}
-
-fn parse(query: &Query) -> Result<ast::Statement> {
-    let parsed = DFParserBuilder::new(query.sql.as_str()).build().and_then(|mut parser| parser.parse_statements());
-    let mut statements = parsed.map_err(|cause| in_file(&query.file, &cause))?;
-    match statements.pop_front() {
-        None => Err(Error::new(&query.file, "there is no SQL in it; write one SELECT query")),
-        Some(_) if !statements.is_empty() => {
-            Err(Error::new(&query.file, "it holds more than one statement; write one SELECT query"))
-        }
-        Some(Statement::Statement(statement)) => match *statement {
-            ast::Statement::Query(_) | ast::Statement::Explain { describe_alias: ast::DescribeAlias::Describe, .. } => {
-                Ok(*statement)
-            }
-            // DataFusion would look for the table in a catalog of its own.
-            ast::Statement::ExplainTable { table_name, .. } => {
-                parse(&Query::new(&query.name, &query.file, format!("DESCRIBE SELECT * FROM {table_name}")))
-            }
-            _ => Err(Error::new(&query.file, ONLY_READS)),
-        },
-        Some(_) => Err(Error::new(&query.file, ONLY_READS)),
     }
 }

@@ -1,6 +1,7 @@
 //! Each workaround, against DataFusion as it comes. A test here fails once its workaround can be removed.
 
 mod functions;
+mod names;
 
 use arrow::array::RecordBatch;
 use datafusion::error::Result;
