@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use datafusion::common::plan_err;
 use datafusion::common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion::error::Result;
+use datafusion::logical_expr::DistinctHandling;
 use datafusion::physical_expr::window::{PlainAggregateWindowExpr, SlidingAggregateWindowExpr, WindowExpr};
 use datafusion::physical_plan::ExecutionPlan;
 use datafusion::physical_plan::aggregates::AggregateExec;
@@ -14,6 +16,13 @@ pub(crate) fn check_accumulators(operators: &Arc<dyn ExecutionPlan>) -> Result<(
     let checked = operators.apply(|operator| {
         if let Some(aggregate) = operator.downcast_ref::<AggregateExec>() {
             for call in aggregate.aggr_expr() {
+                // Left to itself, the accumulator would count repeats.
+                if call.is_distinct() && call.fun().distinct_handling() == DistinctHandling::Unsupported {
+                    let name = call.fun().name();
+                    return plan_err!(
+                        "`{name}` cannot take both DISTINCT and an order; use SELECT DISTINCT in a subquery"
+                    );
+                }
                 if call.groups_accumulator_supported() && !aggregate.group_expr().is_empty() {
                     call.create_groups_accumulator()?;
                 } else {

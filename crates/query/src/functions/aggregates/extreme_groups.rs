@@ -18,7 +18,7 @@ pub(super) fn of_rows(codec: Codec, wanted: Ordering) -> Box<dyn GroupsAccumulat
     Box::new(Extremes { codec: Some(codec), wanted, best: Slots::default() })
 }
 
-/// `min` or `max` of text. DataFusion's allocates for each group, which takes about 56 bytes where this takes 4.
+/// `min` or `max` of text. DataFusion's allocates for each group; here a repeated text takes 4 bytes.
 pub(in crate::functions) fn of_texts(wanted: Ordering) -> Box<dyn GroupsAccumulator> {
     Box::new(Extremes { codec: None, wanted, best: Slots::default() })
 }

@@ -36,7 +36,13 @@ fn between(unit: Unit, start: DateTime<FixedOffset>, end: DateTime<FixedOffset>)
         Unit::DAY => days(),
         // DuckDB counts whole weeks, not Mondays.
         Unit::Week => days() / 7,
-        Unit::Micros(size) => end.timestamp_micros().div_euclid(size) - start.timestamp_micros().div_euclid(size),
+        Unit::Micros(size) => period_number(end, size) - period_number(start, size),
         Unit::Months(size) => month_number(&end).div_euclid(size) - month_number(&start).div_euclid(size),
     }
+}
+
+/// In some zones, an hour starts at half past one of UTC's.
+fn period_number(moment: DateTime<FixedOffset>, size: i64) -> i64 {
+    let shift = (i64::from(moment.offset().local_minus_utc()) * 1_000_000).rem_euclid(size);
+    (moment.timestamp_micros() + shift).div_euclid(size)
 }

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, BooleanArray, Int64Array, ListBuilder, StringArray, StringBuilder};
 use arrow::datatypes::DataType;
 use compact::compact;
-use datafusion::common::{DFSchema, exec_datafusion_err};
+use datafusion::common::{DFSchema, exec_datafusion_err, plan_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::planner::{ExprPlanner, PlannerResult, RawBinaryExpr};
+use datafusion::logical_expr::{Expr, Operator};
 use datafusion::sql::sqlparser::ast::BinaryOperator;
 use path::{entries, items};
 use serde_json::value::RawValue;
@@ -80,6 +81,12 @@ impl ExprPlanner for Arrows {
             BinaryOperator::LongArrow => (&ADDED[1], "->>"),
             _ => return Ok(PlannerResult::Original(expr)),
         };
+        // The parser takes `|| 'x'` for a part of the path, where other databases append it to the value.
+        if matches!(&expr.right, Expr::BinaryExpr(path) if path.op == Operator::StringConcat) {
+            return plan_err!(
+                "write (json {name} 'key') || 'x' to append to the value, or concat(…) to build the path"
+            );
+        }
         Ok(PlannerResult::Planned(definition.named(name).call(vec![expr.left, expr.right])))
     }
 }
