@@ -9,7 +9,7 @@ use crate::data::{Feed, Feeds, Source, shape};
 use crate::finish::Finish;
 use crate::split::{self, MapSide};
 use crate::sql::{Planner, Schemas, in_file};
-use crate::{Batches, Files, Inputs, Prepared, Resources, Result, Warning, engine, panics};
+use crate::{Batches, Files, Inputs, Prepared, Resources, Result, Warning, engine, panics, safeguards};
 
 /// What a job's SQL can name: its tables, views, analyses and parameters. Clones share their planned views.
 #[derive(Clone)]
@@ -42,7 +42,8 @@ impl Catalog {
     async fn plan_and_split(&self, query: &Query, finish: Option<&Module>) -> dumpmill_job::Result<Prepared> {
         let invalid = |cause| in_file(&query.file, &cause);
         let planned = self.planner.plan(query)?;
-        let optimised = engine::optimise(&planned.plan).map_err(invalid)?;
+        let optimised =
+            safeguards::storable(&planned.plan).and_then(|plan| engine::optimise(&plan)).map_err(invalid)?;
         let query_schema = result_schema(&optimised, &query.file)?;
         let is_volatile = split::is_volatile(&optimised);
         let (sides, reducer) = split::split(optimised.clone()).map_err(invalid)?;
@@ -54,7 +55,7 @@ impl Catalog {
         let tables = split::tables(&planned.plan);
         let schemas: Vec<_> = tables.iter().map(|name| self.planner.describe_table(name)).collect();
         Ok(Prepared {
-            fingerprint: fingerprint(&(engine::VERSION, &planned.fingerprint, side_names, schemas, finish)),
+            fingerprint: fingerprint(&(&planned.fingerprint, side_names, schemas, finish)),
             finish: finish.map(|module| Finish::new(module, &query_schema)).transpose().map_err(bad_step)?,
             lookups: split::tables(&reducer),
             tables,

@@ -9,7 +9,6 @@ use datafusion::execution::memory_pool::FairSpillPool;
 use datafusion::execution::runtime_env::RuntimeEnvBuilder;
 use datafusion::execution::{SendableRecordBatchStream, SessionState, SessionStateBuilder, TaskContext};
 use datafusion::logical_expr::LogicalPlan;
-use datafusion::optimizer::Analyzer;
 use datafusion::physical_optimizer::PhysicalOptimizerRule;
 use datafusion::physical_plan::empty::EmptyExec;
 use datafusion::physical_plan::{ExecutionPlan, execute_stream};
@@ -17,12 +16,8 @@ use datafusion::prelude::SessionConfig;
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::data::{Batches, Feeds};
-use crate::safeguards::{Safeguards, SignedDifference};
-use crate::sql::UnusedOrder;
-use crate::{Error, Result, functions, windows};
-
-/// Part of every fingerprint. Whoever stores an output under one adds the hash of this crate's code.
-pub(crate) const VERSION: &str = datafusion::DATAFUSION_VERSION;
+use crate::safeguards::Operands;
+use crate::{Error, Result, functions, guards, optimiser, rewrite, windows};
 
 /// Below this much stored input for each thread, a thread costs more than it gains.
 const BYTES_PER_THREAD: u64 = 8 << 20;
@@ -43,18 +38,15 @@ static STATE: LazyLock<SessionState> = LazyLock::new(|| {
     let mut config = SessionConfig::new().with_target_partitions(1);
     let options = config.options_mut();
     options.sql_parser.map_string_types_to_utf8view = false;
-    // `UnusedOrder` does this, and only where it cannot change the result.
+    // `rewrite::unused_order` does this, and only where it cannot change the result.
     options.sql_parser.enable_subquery_sort_elimination = false;
     // Every column of a partial may be null, whatever the plan above it was told.
     options.execution.skip_physical_aggregate_schema_check = true;
     let mut builder = SessionStateBuilder::new().with_config(config).with_default_features();
     functions::register(&mut builder);
     crate::data::hold_lookups(&mut builder);
-    builder.expr_planners().get_or_insert_default().push(Arc::new(SignedDifference));
-    let mut analyzer = Analyzer::new();
-    analyzer.rules.push(Arc::new(Safeguards));
-    analyzer.rules.push(Arc::new(UnusedOrder));
-    builder.with_analyzer_rules(analyzer.rules).build()
+    builder.expr_planners().get_or_insert_default().push(Arc::new(Operands));
+    builder.with_analyzer_rules(rewrite::rules()).build()
 });
 
 pub(crate) fn state() -> &'static SessionState {
@@ -66,14 +58,19 @@ pub(crate) fn optimise(plan: &LogicalPlan) -> PlanResult<LogicalPlan> {
     let mut state = state().clone();
     state.execution_props_mut().alias_generator = Arc::default();
     state.execution_props_mut().query_execution_start_time = None;
-    state.optimize(plan)
+    optimiser::run(analyse(plan.clone())?, &state)
 }
 
 /// Replaces `now()` and its kin with the present time.
 pub(crate) fn fix_time(plan: &LogicalPlan) -> PlanResult<LogicalPlan> {
     let mut state = state().clone();
     state.mark_start_execution();
-    state.optimize(plan)
+    optimiser::run(analyse(plan.clone())?, &state)
+}
+
+/// Checks and coerces the plan's types, and applies our [rewrites](rewrite).
+pub(crate) fn analyse(plan: LogicalPlan) -> PlanResult<LogicalPlan> {
+    state().analyzer().execute_and_check(plan, state().config_options(), |_, _| {})
 }
 
 /// Fails if DataFusion accepts the plan but has no operator for a part of it.
@@ -147,7 +144,8 @@ async fn start(
 ) -> PlanResult<SendableRecordBatchStream> {
     let mut state = state().clone();
     *state.config_mut() = config.clone();
-    let operators = windows::take_over(state.query_planner().create_physical_plan(plan, &state).await?)?;
+    let plan = guards::one_after_another(plan.clone())?;
+    let operators = windows::take_over(state.query_planner().create_physical_plan(&plan, &state).await?)?;
     let runtime = match memory_limit {
         Some(limit) => RuntimeEnvBuilder::new()
             .with_memory_pool(Arc::new(FairSpillPool::new(limit)))

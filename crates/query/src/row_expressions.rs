@@ -66,7 +66,7 @@ impl RowExpressions {
         if kept.is_empty() {
             return Err("drop: no column would be left".to_owned());
         }
-        let version = fingerprint(&(engine::VERSION, compiler.used));
+        let version = fingerprint(&compiler.used);
         Ok(Self { assignments, condition, schema: Arc::new(Schema::new(kept)), version, warnings: compiler.warnings })
     }
 
@@ -74,7 +74,7 @@ impl RowExpressions {
         Arc::clone(&self.schema)
     }
 
-    /// What decides the output besides the options as written: the engine and the parameters that were used.
+    /// What decides the output besides the options as written and the code: the parameters that were used.
     pub fn version(&self) -> &str {
         &self.version
     }

@@ -2,6 +2,7 @@
 
 mod request;
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -46,6 +47,10 @@ impl Cluster for Emr {
             Location::Bucket { scheme, .. } if scheme == "s3" => Ok(()),
             _ => Err(Error::new(ErrorKind::InvalidJob, format!("EMR cannot read {tables}; keep the store in S3"))),
         }
+    }
+
+    fn properties(&self) -> BTreeMap<String, String> {
+        self.settings.properties.clone()
     }
 
     async fn start(&self, application: &Application) -> Result<Option<String>> {

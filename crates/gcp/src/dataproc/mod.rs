@@ -84,6 +84,10 @@ impl Cluster for Dataproc {
         sizes::check(&self.settings.properties).map_err(invalid)
     }
 
+    fn properties(&self) -> BTreeMap<String, String> {
+        self.settings.properties.clone()
+    }
+
     async fn start(&self, Application { name, program }: &Application) -> Result<Option<String>> {
         let Program::Spark { driver, manifest } = program else {
             return Err(Error::new(ErrorKind::Failed, "Dataproc runs only Spark"));

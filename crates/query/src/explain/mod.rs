@@ -7,7 +7,9 @@ use std::fmt::Display;
 use datafusion::common::NullEquality;
 use datafusion::common::tree_node::TreeNodeRecursion;
 use datafusion::logical_expr::utils::conjunction;
-use datafusion::logical_expr::{Aggregate, Expr, Join, JoinType, LogicalPlan, Operator, TableScan, binary_expr};
+use datafusion::logical_expr::{
+    Aggregate, Expr, Join, JoinType, LogicalPlan, MaterializedCtePlan, Operator, TableScan, binary_expr,
+};
 use expr::{named, sql};
 
 use crate::data::{Relation, Source};
@@ -107,6 +109,10 @@ fn step(node: &LogicalPlan) -> Option<String> {
             if empty.produce_one_row { "take one row" } else { "take no rows" }.to_owned()
         }
         LogicalPlan::RecursiveQuery(_) => "take input 1, then repeat input 2 until it gives no rows".to_owned(),
+        LogicalPlan::MaterializedCte(MaterializedCtePlan::Cte(named)) => {
+            format!("compute input 1 once, as `{}`, for input 2", named.name)
+        }
+        LogicalPlan::MaterializedCte(MaterializedCtePlan::Scan(scan)) => format!("read `{}`", scan.name),
         other => other.display().to_string(),
     })
 }

@@ -1,50 +1,45 @@
-//! Replaces the operations with which DataFusion would silently give a wrong number.
+//! Replaces the operations with which DataFusion would silently give a wrong value.
 //!
 //! A replacement has the name and the type of what it replaces, so the rest of the plan stays as it is.
 
+mod intervals;
+mod keys;
 mod moving;
+mod one_way;
+mod operands;
 mod scalar;
 mod wide;
 
 use std::sync::Arc;
 
-use arrow::datatypes::DataType;
 use datafusion::common::tree_node::{Transformed, TreeNode};
 use datafusion::common::{DFSchema, not_impl_err};
-use datafusion::config::ConfigOptions;
 use datafusion::error::Result;
+use datafusion::execution::FunctionRegistry;
 use datafusion::logical_expr::expr::{AggregateFunction, WindowFunction};
-use datafusion::logical_expr::planner::{ExprPlanner, PlannerResult, RawBinaryExpr};
-use datafusion::logical_expr::utils::merge_schema;
 use datafusion::logical_expr::{
-    AggregateUDF, BinaryExpr, Expr, ExprSchemable, LogicalPlan, Operator, WindowFunctionDefinition, cast,
+    AggregateUDF, BinaryExpr, Expr, ExprSchemable, LogicalPlan, Operator, WindowFrameUnits, WindowFunctionDefinition,
 };
-use datafusion::optimizer::AnalyzerRule;
-use datafusion::sql::sqlparser::ast::BinaryOperator;
+pub(crate) use intervals::storable;
+pub(crate) use operands::Operands;
 use scalar::Safeguard;
-pub(crate) use scalar::as_written;
+pub(crate) use scalar::{ONE_ROW_ONLY, as_written, only_value, pinned};
+
+use crate::engine;
+use crate::rewrite::nodes::{input_schema, map_named};
 
 /// Runs once types are known and before constants are folded, since folding would wrap around too.
-#[derive(Debug)]
-pub(crate) struct Safeguards;
-
-impl AnalyzerRule for Safeguards {
-    fn analyze(&self, plan: LogicalPlan, _: &ConfigOptions) -> Result<LogicalPlan> {
-        let guarded = plan.transform_up_with_subqueries(|node| {
-            let schema = merge_schema(&node.inputs());
-            node.map_expressions(|expr| guard(expr, &schema))
-        })?;
-        Ok(guarded.data)
-    }
-
-    fn name(&self) -> &str {
-        "safeguards"
-    }
+pub(crate) fn apply(plan: LogicalPlan) -> Result<LogicalPlan> {
+    let guarded = plan.transform_up_with_subqueries(|node| {
+        let schema = input_schema(&node);
+        map_named(keys::guard_node(node, &schema)?, |expr| guard(expr, &schema))
+    })?;
+    Ok(guarded.data)
 }
 
-/// The expression's types must have been coerced. Guarding it twice changes nothing, as a view's users require.
-pub(crate) fn guard(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
+fn guard(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
     let is_whole = |operand: &Expr| operand.get_type(schema).is_ok_and(|found| found.is_integer());
+    let is_float = |operand: &Expr| keys::is_float(operand, schema);
     expr.transform_down(|part| {
         Ok(Transformed::yes(match part {
             Expr::BinaryExpr(BinaryExpr {
@@ -55,50 +50,73 @@ pub(crate) fn guard(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> 
             Expr::Negative(operand) if is_whole(&operand) => Safeguard::Negation.call(vec![*operand]),
             Expr::AggregateFunction(call) => Expr::AggregateFunction(guard_aggregate(call, schema)?),
             Expr::WindowFunction(call) => guard_window(*call, schema)?.into(),
-            other => return Ok(Transformed::no(other)),
+            Expr::ScalarFunction(mut call) if call.name() == "nullif" && is_float(&call.args[0]) => {
+                call.args = call.args.into_iter().map(|value| Safeguard::UnsignedZero.around(value)).collect();
+                Expr::ScalarFunction(call)
+            }
+            other => return intervals::guard(other, schema),
         }))
     })
 }
 
 fn guard_aggregate(mut call: AggregateFunction, schema: &DFSchema) -> Result<AggregateFunction> {
     let given = &mut call.params;
+    // A distinct call must be ordered by its very argument, and a percentile is taken of its key.
+    if !given.distinct && !call.func.supports_within_group_clause() {
+        keys::guard_order(&mut given.order_by, schema);
+    }
+    call.func = by_length(call.func, &mut given.args, schema)?;
     let [argument] = given.args.as_mut_slice() else { return Ok(call) };
     let data_type = argument.get_type(schema)?;
-    let is_guarded = Safeguard::of(argument) == Some(Safeguard::Canonical);
-    if given.distinct && given.order_by.is_empty() && data_type == DataType::Float64 && !is_guarded {
-        *argument = Safeguard::Canonical.call(vec![std::mem::take(argument)]);
+    if given.distinct && given.order_by.is_empty() {
+        *argument = keys::canonical(std::mem::take(argument), schema);
     }
     Ok(AggregateFunction { func: wide::replace(&call.func, &data_type).unwrap_or(call.func), ..call })
 }
 
 fn guard_window(mut call: WindowFunction, schema: &DFSchema) -> Result<WindowFunction> {
-    let (WindowFunctionDefinition::AggregateUDF(function), [argument]) = (&call.fun, call.params.args.as_slice())
-    else {
-        return Ok(call);
+    let given = &mut call.params;
+    for key in &mut given.partition_by {
+        *key = keys::canonical(intervals::comparable(std::mem::take(key), schema), schema);
+    }
+    // A RANGE is measured in its key's own type.
+    let is_measured = |key: &Expr| {
+        given.window_frame.units == WindowFrameUnits::Range
+            && !given.window_frame.free_range()
+            && intervals::is_interval(key, schema)
     };
-    let (data_type, is_distinct) = (argument.get_type(schema)?, call.params.distinct);
-    let is_moving = !call.params.window_frame.start_bound.is_unbounded();
-    let replacement: Option<Arc<AggregateUDF>> = match wide::replace(function, &data_type) {
-        Some(_) if is_moving && is_distinct => {
-            return not_impl_err!("{}(DISTINCT …) over a moving frame", function.name());
-        }
-        None if is_moving && !is_distinct => moving::replace(function, &data_type),
-        wide => wide,
-    };
-    call.fun = replacement.map_or(call.fun, WindowFunctionDefinition::AggregateUDF);
+    if !given.order_by.iter().any(|key| is_measured(&key.expr)) {
+        keys::guard_order(&mut given.order_by, schema);
+    }
+    let WindowFunctionDefinition::AggregateUDF(function) = call.fun else { return Ok(call) };
+    let mut function = by_length(function, &mut given.args, schema)?;
+    if let [argument] = given.args.as_slice() {
+        let (data_type, is_moving) = (argument.get_type(schema)?, !given.window_frame.start_bound.is_unbounded());
+        let replacement = match wide::replace(&function, &data_type) {
+            Some(_) if is_moving && given.distinct => {
+                return not_impl_err!("{}(DISTINCT …) over a moving frame", function.name());
+            }
+            None if is_moving && !given.distinct => moving::replace(&function, &data_type),
+            wide => wide,
+        };
+        function = replacement.unwrap_or(function);
+    }
+    call.fun = WindowFunctionDefinition::AggregateUDF(one_way::replace(&function).unwrap_or(function));
     Ok(call)
 }
 
-/// Ranks and the lengths of lists are unsigned, but the difference of two may be negative.
-#[derive(Debug)]
-pub(crate) struct SignedDifference;
-
-impl ExprPlanner for SignedDifference {
-    fn plan_binary_op(&self, expr: RawBinaryExpr, schema: &DFSchema) -> Result<PlannerResult<RawBinaryExpr>> {
-        let is_unsigned = |operand: &Expr| operand.get_type(schema).is_ok_and(|found| found.is_unsigned_integer());
-        if expr.op == BinaryOperator::Minus && is_unsigned(&expr.right) && is_unsigned(&expr.left) {
-            return Ok(PlannerResult::Planned(cast(expr.left, DataType::Int64) - cast(expr.right, DataType::Int64)));
+/// The least or greatest of intervals is that with the least or greatest length.
+fn by_length(function: Arc<AggregateUDF>, arguments: &mut Vec<Expr>, schema: &DFSchema) -> Result<Arc<AggregateUDF>> {
+    match (function.name(), arguments.as_mut_slice()) {
+        (name @ ("min" | "max"), [value]) if intervals::is_interval(value, schema) => {
+            let length = intervals::comparable(value.clone(), schema);
+            arguments.push(length);
+            engine::state().udaf(&format!("arg_{name}"))
         }
-        Ok(PlannerResult::Original(expr))
+        ("arg_min" | "arg_max", [_, key]) => {
+            *key = intervals::comparable(std::mem::take(key), schema);
+            Ok(function)
+        }
+        _ => Ok(function),
     }
 }

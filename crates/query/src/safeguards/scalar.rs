@@ -1,38 +1,68 @@
-//! Functions that stand in for operators.
+//! Functions that stand in for operators, or are put around an operand.
 
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, AsArray};
 use arrow::compute::kernels::numeric;
-use arrow::datatypes::{DataType, Field, FieldRef, Float64Type};
+use arrow::compute::max;
+use arrow::datatypes::{DataType, Field, FieldRef, Float32Type, Float64Type, Int64Type};
 use arrow::error::ArrowError;
-use datafusion::common::{ScalarValue, exec_datafusion_err, internal_err};
+use datafusion::common::{ScalarValue, exec_datafusion_err, exec_err, internal_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::{
     ColumnarValue, Expr, Operator, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDF, ScalarUDFImpl, Signature,
-    Volatility, binary_expr,
+    Volatility, binary_expr, cast,
 };
 use datafusion::physical_expr_common::datum::apply;
+
+use super::intervals;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Safeguard {
     /// `+`, `-` or `*` of whole numbers, which fails where DataFusion's wraps around.
     Arithmetic(Operator),
     Negation,
-    /// One bit pattern for zero and one for NaN, since a distinct aggregate compares bits.
+    /// One bit pattern for values that are equal, for what compares bits.
     Canonical,
+    /// `0.0` for `-0.0`. A NaN keeps its sign, and so its place in a sort.
+    UnsignedZero,
+    /// That of an interval.
+    Length,
+    /// The interval that `date + days` adds. DataFusion's is in nanoseconds, and so at most 292 years.
+    Days,
+    /// A subquery's value, if the number of its rows allows.
+    OnlyValue,
+    /// Its operand. It claims to be volatile, which keeps a filter from being merged with another.
+    Pinned,
 }
+
+pub(crate) const ONE_ROW_ONLY: &str =
+    "a subquery that is used as a value gave more than one row; use an aggregate, or ORDER BY … LIMIT 1";
 
 impl Safeguard {
     pub(super) fn call(self, arguments: Vec<Expr>) -> Expr {
-        let signature = Signature::any(arguments.len(), Volatility::Immutable);
+        let volatility = if self == Self::Pinned { Volatility::Volatile } else { Volatility::Immutable };
+        let signature = Signature::any(arguments.len(), volatility);
         ScalarUDF::new_from_impl(StandIn { safeguard: self, signature }).call(arguments)
     }
 
-    pub(super) fn of(expr: &Expr) -> Option<Self> {
+    /// Leaves an operand that has this safeguard already.
+    pub(super) fn around(self, operand: Expr) -> Expr {
+        if Self::of(&operand) == Some(self) { operand } else { self.call(vec![operand]) }
+    }
+
+    fn of(expr: &Expr) -> Option<Self> {
         let Expr::ScalarFunction(call) = expr else { return None };
         Some(call.func.inner().downcast_ref::<StandIn>()?.safeguard)
     }
+}
+
+pub(crate) fn only_value(value: Expr, rows: Expr) -> Expr {
+    Safeguard::OnlyValue.call(vec![value, rows])
+}
+
+pub(crate) fn pinned(condition: Expr) -> Expr {
+    Safeguard::Pinned.around(condition)
 }
 
 /// What the query says, if `expr` stands in for that.
@@ -41,7 +71,8 @@ pub(crate) fn as_written(expr: &Expr) -> Option<Expr> {
     match (Safeguard::of(expr)?, call.args.as_slice()) {
         (Safeguard::Arithmetic(operator), [left, right]) => Some(binary_expr(left.clone(), operator, right.clone())),
         (Safeguard::Negation, [operand]) => Some(-operand.clone()),
-        (Safeguard::Canonical, [operand]) => Some(operand.clone()),
+        (Safeguard::Days, [seconds]) => Some(cast(seconds.clone(), intervals::INTERVAL)),
+        (_, [operand]) => Some(operand.clone()),
         _ => None,
     }
 }
@@ -60,6 +91,11 @@ impl ScalarUDFImpl for StandIn {
             Safeguard::Arithmetic(_) => "checked_multiply",
             Safeguard::Negation => "checked_negate",
             Safeguard::Canonical => "canonical",
+            Safeguard::UnsignedZero => "unsigned_zero",
+            Safeguard::Length => "interval_length",
+            Safeguard::Days => "in_days",
+            Safeguard::OnlyValue => "only_value",
+            Safeguard::Pinned => "pinned",
         }
     }
 
@@ -70,7 +106,10 @@ impl ScalarUDFImpl for StandIn {
                 format!("{} {operator} {}", left.schema_name(), right.schema_name())
             }
             (Safeguard::Negation, [operand]) => format!("(- {})", operand.schema_name()),
-            (Safeguard::Canonical, [operand]) => operand.schema_name().to_string(),
+            (Safeguard::Length | Safeguard::OnlyValue, [operand, ..]) => {
+                format!("{}({})", self.name(), operand.schema_name())
+            }
+            (_, [operand]) => operand.schema_name().to_string(),
             _ => return internal_err!("{} got {} arguments", self.name(), arguments.len()),
         })
     }
@@ -81,7 +120,12 @@ impl ScalarUDFImpl for StandIn {
 
     /// The optimiser may put an untyped null in an operand's place.
     fn return_type(&self, types: &[DataType]) -> Result<DataType> {
-        Ok(types.iter().find(|given| !given.is_null()).cloned().unwrap_or(DataType::Null))
+        Ok(match self.safeguard {
+            Safeguard::Length => intervals::LENGTH,
+            Safeguard::Days => intervals::INTERVAL,
+            Safeguard::OnlyValue => types[0].clone(),
+            _ => types.iter().find(|given| !given.is_null()).cloned().unwrap_or(DataType::Null),
+        })
     }
 
     fn return_field_from_args(&self, call: ReturnFieldArgs) -> Result<FieldRef> {
@@ -106,7 +150,18 @@ impl ScalarUDFImpl for StandIn {
             (Safeguard::Negation, [operand]) => {
                 numeric::neg(&operand.to_array(call.number_rows)?).map(ColumnarValue::Array).map_err(Into::into)
             }
-            (Safeguard::Canonical, [operand]) => Ok(canonical(&operand.to_array(call.number_rows)?).into()),
+            (Safeguard::Canonical | Safeguard::UnsignedZero, [operand]) => {
+                Ok(canonical(&operand.to_array(call.number_rows)?, self.safeguard == Safeguard::Canonical).into())
+            }
+            (Safeguard::Length, [operand]) => Ok(intervals::lengths(&operand.to_array(call.number_rows)?)?.into()),
+            (Safeguard::OnlyValue, [value, rows]) => {
+                match max(rows.to_array(call.number_rows)?.as_primitive::<Int64Type>()) {
+                    Some(2..) => exec_err!("{ONE_ROW_ONLY}"),
+                    _ => Ok(value.clone()),
+                }
+            }
+            (Safeguard::Days, [seconds]) => Ok(intervals::of_seconds(&seconds.to_array(call.number_rows)?)?.into()),
+            (Safeguard::Pinned, [operand]) => Ok(operand.clone()),
             _ => internal_err!("{} got {} arguments", self.name(), call.args.len()),
         };
         outcome.map_err(|error| match crate::error::find_cause(&error) {
@@ -120,7 +175,14 @@ impl ScalarUDFImpl for StandIn {
     }
 }
 
-fn canonical(numbers: &ArrayRef) -> ArrayRef {
-    let numbers = numbers.as_primitive::<Float64Type>();
-    Arc::new(numbers.unary::<_, Float64Type>(|number| if number.is_nan() { f64::NAN } else { number + 0.0 }))
+fn canonical(values: &ArrayRef, has_one_nan: bool) -> ArrayRef {
+    let of_number = |number: f64| if has_one_nan && number.is_nan() { f64::NAN } else { number + 0.0 };
+    match values.data_type() {
+        DataType::Float64 => Arc::new(values.as_primitive::<Float64Type>().unary::<_, Float64Type>(of_number)),
+        DataType::Float32 => {
+            let of_number = |number: f32| of_number(number.into()) as f32;
+            Arc::new(values.as_primitive::<Float32Type>().unary::<_, Float32Type>(of_number))
+        }
+        _ => intervals::in_whole_days(values),
+    }
 }

@@ -59,6 +59,10 @@ impl<'a> Scope<'a> {
             Expr::Cast(to) => cast::strict(&self.sql(&to.expr)?, &self.type_of(&to.expr)?, to.field.data_type()),
             Expr::TryCast(to) => cast::lenient(&self.sql(&to.expr)?, &self.type_of(&to.expr)?, to.field.data_type()),
             Expr::ScalarFunction(_) if let Some(written) = safeguards::as_written(expr) => self.sql(&written),
+            Expr::ScalarFunction(call) if let ("only_value", [value, rows]) = (call.name(), &call.args[..]) => {
+                let (error, value, rows) = (types::text(safeguards::ONE_ROW_ONLY), self.sql(value)?, self.sql(rows)?);
+                typed(format!("CASE WHEN {rows} > 1 THEN raise_error({error}) ELSE {value} END"))
+            }
             Expr::ScalarFunction(call) => typed(functions::translate(call, self)?),
             Expr::AggregateFunction(call) => typed(aggregate::Call::grouped(call, self).translate()?),
             Expr::WindowFunction(call) => typed(window::translate(call, self)?),

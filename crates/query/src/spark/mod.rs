@@ -23,6 +23,7 @@ use arrow::datatypes::Schema;
 use datafusion::logical_expr::LogicalPlan;
 
 use crate::data::shape;
+use crate::rewrite;
 use rows::Names;
 
 /// A part of a query that Spark is not known to compute as DataFusion does.
@@ -46,7 +47,7 @@ impl From<datafusion::error::DataFusionError> for Untranslatable {
 
 /// The result's columns are named by [`result_column`], since Parquet as Spark writes it does not take every name.
 pub(crate) fn translate(plan: &LogicalPlan) -> Result<String> {
-    let rows = plan::translate(plan, &Names::default())?;
+    let rows = plan::translate(&rewrite::inline_all(plan.clone())?, &Names::default())?;
     let mut items = Vec::new();
     for (position, (column, field)) in rows.columns.iter().zip(plan.schema().fields()).enumerate() {
         let published = types::name(&shape::portable_type(field.data_type()))?;

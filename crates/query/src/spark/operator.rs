@@ -58,14 +58,6 @@ pub(super) fn translate(binary: &BinaryExpr, result: &DataType, scope: Scope) ->
         O::Plus | O::Minus | O::Multiply => infix(&op.to_string()),
         O::Divide if result.is_integer() => infix("DIV"),
         O::Divide if result.is_floating() => divide_floats(&a, &b),
-        O::Divide => match (&left_type, &right_type, result) {
-            // Arrow cuts the quotient off after its last place, where Spark would round it.
-            (DataType::Decimal128(_, 0), DataType::Decimal128(_, 0), DataType::Decimal128(_, scale)) => {
-                let scaled = format!("{a} * {}BD", 10_i128.pow(scale.unsigned_abs().into()));
-                format!("CAST(({scaled} - {scaled} % {b}) / {b} AS DECIMAL(38, 0)) * 1E-{scale}BD")
-            }
-            _ => return refusal(),
-        },
         O::Modulo if result.is_floating() => format!("{a} % CASE WHEN {b} = 0 THEN {} ELSE {b} END", types::NAN),
         O::Modulo => infix("%"),
         _ => return refusal(),
@@ -87,9 +79,9 @@ fn interval(expr: &Expr) -> Option<IntervalMonthDayNano> {
 
 /// DataFusion plans `date + days` as a date plus a number of seconds that is cast to an interval.
 fn seconds_in(interval: &Expr) -> Option<&Expr> {
-    let Expr::Cast(Cast { expr, .. }) = interval else { return None };
-    let Expr::Cast(Cast { expr, field }) = expr.as_ref() else { return None };
-    (*field.data_type() == DataType::Duration(TimeUnit::Second)).then_some(expr)
+    let Expr::ScalarFunction(call) = interval else { return None };
+    let ("in_days", [Expr::Cast(Cast { expr, .. })]) = (call.name(), &call.args[..]) else { return None };
+    Some(expr)
 }
 
 fn days_later(date: &Expr, sign: i64, seconds: &Expr, scope: Scope) -> Result<String> {

@@ -6,12 +6,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
+use datafusion::common::tree_node::{Transformed, TreeNode};
 use datafusion::error::Result;
 use datafusion::logical_expr::{Expr, Join, JoinType, LogicalPlan, Volatility};
 
 use super::rename;
 use crate::data::Relation;
+use crate::rewrite::nodes::{any_expr, any_node};
 
 /// Local plans whose rows together are the rows of `plan`, with its schema. A UNION ALL gives several.
 pub(super) fn local_branches(plan: &LogicalPlan) -> Result<Option<Vec<LogicalPlan>>> {
@@ -103,18 +104,6 @@ pub(crate) fn tables(plan: &LogicalPlan) -> Vec<String> {
         false
     });
     names.into_iter().collect()
-}
-
-/// Visits subqueries too.
-pub(super) fn any_node(plan: &LogicalPlan, mut test: impl FnMut(&LogicalPlan) -> bool) -> bool {
-    let outcome = plan.apply_with_subqueries(|node| {
-        Ok(if test(node) { TreeNodeRecursion::Stop } else { TreeNodeRecursion::Continue })
-    });
-    !matches!(outcome, Ok(TreeNodeRecursion::Continue))
-}
-
-fn any_expr(node: &LogicalPlan, test: impl Fn(&Expr) -> bool) -> bool {
-    node.expressions().iter().any(|expr| expr.exists(|expr| Ok(test(expr))).unwrap_or(true))
 }
 
 /// The plan under any aliases.

@@ -8,9 +8,9 @@ use datafusion::error::Result;
 use datafusion::logical_expr::{Expr, LogicalPlan, LogicalPlanBuilder, lit};
 use dumpmill_job::fingerprint;
 
-use super::locality::{any_node, tables, without_aliases};
+use super::locality::{tables, without_aliases};
 use crate::data::Relation;
-use crate::engine;
+use crate::rewrite::nodes::any_node;
 
 /// The part of a query that runs on each group of one table's partitions.
 #[derive(Debug, Clone)]
@@ -57,7 +57,7 @@ impl MapSide {
         Ok(Self {
             schema: Arc::new(Schema::new(fields)),
             lookups: tables(&plan).into_iter().filter(|name| *name != table).collect(),
-            fingerprint: fingerprint(&(engine::VERSION, outline(&plan)?)),
+            fingerprint: fingerprint(&outline(&plan)?),
             plan,
             shipment,
             scanned,

@@ -12,14 +12,17 @@ use datafusion::datasource::provider_as_source;
 use datafusion::error::{DataFusionError, Result};
 use datafusion::logical_expr::planner::{ContextProvider, ExprPlanner};
 use datafusion::logical_expr::simplify::SimplifyContext;
-use datafusion::logical_expr::{AggregateUDF, Expr, HigherOrderUDF, ScalarUDF, TableSource, WindowUDF};
+use datafusion::logical_expr::{
+    AggregateUDF, EmptyRelation, Expr, HigherOrderUDF, LogicalPlan, ScalarUDF, TableSource, WindowUDF,
+};
 use datafusion::optimizer::simplify_expressions::ExprSimplifier;
 use datafusion::sql::planner::SqlToRel;
 use dumpmill_job::did_you_mean;
 
 use super::resolve::Marks;
-use crate::engine::state;
-use crate::safeguards;
+use crate::engine::{self, state};
+use crate::guards;
+use crate::rewrite::nodes::project;
 
 #[derive(Default)]
 pub(crate) struct Context {
@@ -35,8 +38,10 @@ impl Context {
 
 /// Does for one expression what the optimiser does for a plan. Some functions, `coalesce` among them, need that to run.
 pub(crate) fn simplify(expr: Expr, schema: &DFSchemaRef) -> Result<Expr> {
+    let rows = LogicalPlan::EmptyRelation(EmptyRelation { produce_one_row: false, schema: Arc::clone(schema) });
+    let analysed = engine::analyse(project(rows, vec![expr])?)?.expressions().swap_remove(0).unalias();
     let simplifier = ExprSimplifier::new(SimplifyContext::builder().with_schema(Arc::clone(schema)).build());
-    simplifier.simplify(safeguards::guard(simplifier.coerce(expr, schema)?, schema)?.data)
+    Ok(guards::short_circuit(simplifier.simplify(analysed)?, schema)?.data)
 }
 
 impl ContextProvider for Context {

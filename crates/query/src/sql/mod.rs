@@ -6,7 +6,6 @@
 mod context;
 mod function_names;
 mod messages;
-mod order;
 mod parameters;
 mod parse;
 mod planner;
@@ -17,7 +16,6 @@ mod tokens;
 
 pub(crate) use context::{Context, simplify};
 pub(crate) use messages::{describe, in_file};
-pub(crate) use order::UnusedOrder;
 pub(crate) use parse::parse_expression;
 pub(crate) use planner::{Planner, Schemas};
 pub(crate) use resolve::expression as resolve_expression;

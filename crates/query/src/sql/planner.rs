@@ -16,7 +16,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::parse::parse_statement;
 use super::{Context, ONLY_READS, in_file, resolve, vet_and_bind};
 use crate::data::{Relation, Source};
-use crate::{Warning, engine};
+use crate::{Warning, rewrite};
 
 pub(crate) type Schemas = IndexMap<String, SchemaRef>;
 
@@ -121,9 +121,7 @@ impl Planner {
         }
         let mut planned = self.plan_within(query, &Schemas::new(), users)?;
         // Types are checked now, so that a mismatch is blamed on this file and not on one that uses it.
-        let state = engine::state();
-        let typed = state.analyzer().execute_and_check(planned.plan, state.config_options(), |_, _| {});
-        planned.plan = typed.map_err(|cause| in_file(&query.file, &cause))?;
+        planned.plan = rewrite::check_view(planned.plan).map_err(|cause| in_file(&query.file, &cause))?;
         let planned = Arc::new(planned);
         inlined().insert(query.file.clone(), Arc::clone(&planned));
         Ok(planned)

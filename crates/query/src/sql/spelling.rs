@@ -1,12 +1,15 @@
 //! Rewrites what DataFusion knows only by another spelling.
 
 use std::convert::Infallible;
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use datafusion::sql::sqlparser::ast::{
-    BinaryOperator, Expr, JoinOperator, LimitClause, Query, Select, SelectFlavor, SelectItem, TableFactor,
-    TableWithJoins, Value, VisitMut, VisitorMut, WildcardAdditionalOptions,
+    BinaryOperator, CteAsMaterialized, Expr, JoinOperator, LimitClause, Query, Select, SelectFlavor, SelectItem,
+    TableAliasColumnDef, TableFactor, TableWithJoins, Value, Visit, VisitMut, VisitorMut, WildcardAdditionalOptions,
+    visit_expressions,
 };
+
+use super::resolve::call;
 
 pub(super) fn respell(tree: &mut impl VisitMut) {
     let Continue(()) = tree.visit(&mut Spelling);
@@ -18,6 +21,10 @@ impl VisitorMut for Spelling {
     type Break = Infallible;
 
     fn pre_visit_query(&mut self, query: &mut Query) -> ControlFlow<Infallible> {
+        // This keeps each apart from its uses, until `rewrite::with_queries` decides which to inline.
+        for named in query.with.iter_mut().flat_map(|with| &mut with.cte_tables) {
+            named.materialized = Some(CteAsMaterialized::Materialized);
+        }
         if let Some(fetch) = query.fetch.take() {
             let offset = match query.limit_clause.take() {
                 Some(LimitClause::LimitOffset { offset, .. }) => offset,
@@ -38,8 +45,15 @@ impl VisitorMut for Spelling {
     }
 
     fn pre_visit_table_factor(&mut self, table: &mut TableFactor) -> ControlFlow<Infallible> {
-        if let TableFactor::NestedJoin { table_with_joins, .. } = table {
-            name_the_side(table_with_joins);
+        match table {
+            TableFactor::NestedJoin { table_with_joins, .. } => name_the_side(table_with_joins),
+            // In `FROM posts, unnest(tags) AS tag`, the name is the column's too.
+            TableFactor::UNNEST { alias: Some(alias), array_exprs, .. }
+                if alias.columns.is_empty() && array_exprs.len() == 1 && names_a_column(array_exprs) =>
+            {
+                alias.columns.push(TableAliasColumnDef { name: alias.name.clone(), data_type: None });
+            }
+            _ => {}
         }
         Continue(())
     }
@@ -48,6 +62,12 @@ impl VisitorMut for Spelling {
         // `/` already divides whole numbers without a remainder.
         if let Expr::BinaryOp { op: op @ BinaryOperator::DuckIntegerDivide, .. } = expr {
             *op = BinaryOperator::Divide;
+        }
+        // Within brackets, DataFusion sees neither an outer query's columns nor the `WITH` queries.
+        if let Expr::Array(list) = expr
+            && names_a_column(&list.elem)
+        {
+            *expr = Expr::Function(call("make_array", std::mem::take(&mut list.elem)));
         }
         Continue(())
     }
@@ -61,4 +81,9 @@ fn name_the_side(tables: &mut TableWithJoins) {
             _ => continue,
         };
     }
+}
+
+fn names_a_column(exprs: &impl Visit) -> bool {
+    let is_name = |expr: &Expr| matches!(expr, Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Subquery(_));
+    visit_expressions(exprs, |expr| if is_name(expr) { Break(()) } else { Continue(()) }).is_break()
 }

@@ -2,6 +2,8 @@
 
 mod functions;
 mod names;
+mod plans;
+mod safeguards;
 
 use arrow::array::RecordBatch;
 use datafusion::error::Result;

@@ -55,7 +55,7 @@ pub(super) fn binary(left: Expr, op: BinaryOperator, right: Expr) -> Expr {
     Expr::BinaryOp { left: Box::new(left), op, right: Box::new(right) }
 }
 
-pub(super) fn call(name: &str, arguments: impl IntoIterator<Item = Expr>) -> Function {
+pub(in crate::sql) fn call(name: &str, arguments: impl IntoIterator<Item = Expr>) -> Function {
     let args = arguments.into_iter().map(|argument| FunctionArg::Unnamed(argument.into())).collect();
     Function {
         name: ObjectName::from(vec![Ident::new(name)]),

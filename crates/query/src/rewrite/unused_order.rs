@@ -5,30 +5,19 @@
 use std::sync::Arc;
 
 use datafusion::common::tree_node::{Transformed, TreeNode};
-use datafusion::config::ConfigOptions;
 use datafusion::error::Result;
 use datafusion::logical_expr::LogicalPlan;
-use datafusion::optimizer::AnalyzerRule;
 
-#[derive(Debug)]
-pub(crate) struct UnusedOrder;
-
-impl AnalyzerRule for UnusedOrder {
-    fn analyze(&self, plan: LogicalPlan, _: &ConfigOptions) -> Result<LogicalPlan> {
-        let trimmed = plan.transform_down_with_subqueries(|node| match node {
-            LogicalPlan::Aggregate(_)
-            | LogicalPlan::Distinct(_)
-            | LogicalPlan::Join(_)
-            | LogicalPlan::Sort(_)
-            | LogicalPlan::Union(_) => node.map_children(unordered),
-            _ => Ok(Transformed::no(node)),
-        })?;
-        Ok(trimmed.data)
-    }
-
-    fn name(&self) -> &str {
-        "unused_order"
-    }
+pub(super) fn remove(plan: LogicalPlan) -> Result<LogicalPlan> {
+    let trimmed = plan.transform_down_with_subqueries(|node| match node {
+        LogicalPlan::Aggregate(_)
+        | LogicalPlan::Distinct(_)
+        | LogicalPlan::Join(_)
+        | LogicalPlan::Sort(_)
+        | LogicalPlan::Union(_) => node.map_children(unordered),
+        _ => Ok(Transformed::no(node)),
+    })?;
+    Ok(trimmed.data)
 }
 
 fn unordered(plan: LogicalPlan) -> Result<Transformed<LogicalPlan>> {

@@ -1,0 +1,120 @@
+//! Turns correlated subqueries and `LATERAL` into joins.
+//!
+//! DataFusion does this for a few forms, and for some of those wrongly. This follows Neumann and Kemper's "Unnesting
+//! Arbitrary Queries": a subquery is computed once for all values of the outer columns that it uses, and joined back
+//! on them. Plain joins and aggregates come out, so the result splits and translates like any other plan.
+//!
+//! Inner subqueries go first. A column of a query further out stays a reference until that query has its turn.
+
+mod joined;
+mod lateral;
+mod outer;
+mod per_key;
+mod references;
+mod values;
+
+use std::sync::Arc;
+
+use arrow::datatypes::DataType;
+use datafusion::common::tree_node::{Transformed, TreeNode};
+use datafusion::common::{DFSchema, not_impl_err};
+use datafusion::error::Result;
+use datafusion::logical_expr::utils::{conjunction, split_conjunction_owned};
+use datafusion::logical_expr::{Expr, ExprSchemable, Filter, Join, JoinType, LogicalPlan};
+use outer::Outer;
+use references::{is_correlated, subquery_of};
+
+use super::nodes::{
+    Names, any_expr, any_part, coerce_again, columns, filter, input_schema, map_named, project, with_input,
+};
+use crate::guards;
+
+pub(super) fn turn_into_joins(plan: LogicalPlan) -> Result<LogicalPlan> {
+    let names = Names::new(&plan);
+    coerce_again(plan.transform_up_with_subqueries(|node| flatten(node, &names))?)
+}
+
+/// A subquery that gives one value for all rows is run once instead.
+pub(super) fn becomes_a_join(expr: &Expr) -> bool {
+    match expr {
+        Expr::ScalarSubquery(inner) => is_correlated(&inner.subquery),
+        _ => subquery_of(expr).is_some(),
+    }
+}
+
+/// DataFusion is right about an uncorrelated `IN` or `EXISTS` in `SELECT` and `WHERE`, and has quick joins for them.
+fn is_ours(expr: &Expr, schema: &DFSchema) -> bool {
+    match expr {
+        Expr::SetComparison(_) => true,
+        // Only a comparison that is spelt out gets its safeguard.
+        Expr::InSubquery(test) if matches!(test.expr.get_type(schema), Ok(DataType::Interval(_))) => true,
+        _ => subquery_of(expr).is_some_and(is_correlated),
+    }
+}
+
+fn flatten(node: LogicalPlan, names: &Names) -> Result<Transformed<LogicalPlan>> {
+    if matches!(&node, LogicalPlan::Join(join) if lateral::is_lateral(&join.right)) {
+        return lateral::join(node, names).map(Transformed::yes);
+    }
+    if !any_expr(&node, becomes_a_join) {
+        return Ok(Transformed::no(node));
+    }
+    let schema = input_schema(&node);
+    let flat = match node {
+        LogicalPlan::Filter(_) | LogicalPlan::Projection(_) if !any_expr(&node, |part| is_ours(part, &schema)) => {
+            return Ok(Transformed::no(node));
+        }
+        LogicalPlan::Filter(filter) => flatten_filter(filter, names)?,
+        LogicalPlan::Join(join) => flatten_join(join, names)?,
+        _ if node.inputs().len() == 1 => {
+            let own_columns = columns(node.schema());
+            let mut outer = Outer::new(node.inputs()[0].clone(), names);
+            let node = map_named(node, |expr| outer.replace_subqueries(expr))?.data;
+            outer.finish(|rows| project(with_input(node, rows)?, own_columns))?
+        }
+        _ => return not_impl_err!("a subquery of this kind in VALUES or an ASOF JOIN; move it into a SELECT"),
+    };
+    Ok(Transformed::yes(flat))
+}
+
+/// The plain conditions go first, so that the subqueries are computed only for the rows that pass them.
+fn flatten_filter(Filter { predicate, input, .. }: Filter, names: &Names) -> Result<LogicalPlan> {
+    let schema = Arc::clone(input.schema());
+    let waits = |condition: &Expr| {
+        any_part(condition, |part| is_ours(part, &schema)) || guards::must_stay_in_place(condition, &schema)
+    };
+    let (late, early): (Vec<_>, Vec<_>) = split_conjunction_owned(predicate).into_iter().partition(waits);
+    let mut outer = Outer::new(filter(Arc::unwrap_or_clone(input), early), names);
+    let mut left_over = Vec::new();
+    for condition in late {
+        if !outer.keep_if(&condition)? {
+            left_over.push(outer.replace_subqueries(condition)?.data);
+        }
+    }
+    outer.finish(|rows| project(filter(rows, left_over), columns(&schema)))
+}
+
+/// The `ON` of an inner join is a filter. In any other, a subquery is joined to the side whose columns it uses.
+fn flatten_join(mut join: Join, names: &Names) -> Result<LogicalPlan> {
+    let conditions = join.filter.take().map(split_conjunction_owned).unwrap_or_default();
+    if join.join_type == JoinType::Inner {
+        let (late, early): (Vec<_>, Vec<_>) = conditions.into_iter().partition(|part| any_part(part, becomes_a_join));
+        let joined = LogicalPlan::Join(Join { filter: conjunction(early), ..join });
+        return Ok(flatten(filter(joined, late), names)?.data);
+    }
+    let own_columns = columns(&join.schema);
+    let (mut left, mut right) = (Outer::new((*join.left).clone(), names), Outer::new((*join.right).clone(), names));
+    let on_its_side = |part: Expr| match (left.is_used_by(&part), right.is_used_by(&part)) {
+        _ if !becomes_a_join(&part) => Ok(Transformed::no(part)),
+        (_, false) => left.replace_subqueries(part),
+        (false, true) => right.replace_subqueries(part),
+        (true, true) => not_impl_err!("a subquery that uses both sides of an outer join; write it as a further join"),
+    };
+    let condition = conjunction(conditions).map(|all| all.transform_up(on_its_side)).transpose()?;
+    left.finish(|left| {
+        right.finish(|right| {
+            let (left, right, filter) = (Arc::new(left), Arc::new(right), condition.map(|changed| changed.data));
+            project(LogicalPlan::Join(Join { left, right, filter, ..join }).recompute_schema()?, own_columns)
+        })
+    })
+}
