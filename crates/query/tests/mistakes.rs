@@ -90,7 +90,6 @@ async fn what_datafusion_would_get_wrong_is_refused() {
         ("SELECT * ILIKE 'id' FROM sales", "* ILIKE"),
         ("SELECT count(DISTINCT *) FROM sales", "count(DISTINCT *)"),
         ("SELECT round(sum(price)) FILTER (WHERE id > 1) FROM sales", "FILTER or OVER on `round`"),
-        ("SELECT sum(DISTINCT id) OVER (ORDER BY id ROWS 1 PRECEDING) FROM sales", "moving frame"),
         (&format!("SELECT {} 1", "1 + ".repeat(600)), "a chain"),
         (&format!("{} SELECT 1", "SELECT 1 UNION ALL ".repeat(600)), "a chain"),
     ] {

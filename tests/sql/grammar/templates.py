@@ -142,7 +142,7 @@ SCALARS = {
         "({time} {+|-} {interval})",
         "({time} {+|-} INTERVAL {1 MONTH|1 YEAR})",
         "({time} {+|-} {span})",
-        "({date} - {interval})",
+        "CAST({date} - {interval} AS TIMESTAMP)",
         "CAST({date} AS TIMESTAMP)",
         "date_trunc('{unit}', {time})",
         "time_bucket(INTERVAL '{1 day|6 hours|7 days|1 month}', {time})",

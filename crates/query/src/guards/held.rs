@@ -94,7 +94,9 @@ fn guard_arguments(mut call: Expr, schema: &DFSchema) -> Result<Transformed<Expr
     let Some(condition) = condition.as_deref().filter(|condition| !condition.is_volatile()) else {
         return Ok(Transformed::no(call));
     };
-    for argument in arguments.iter_mut().filter(|argument| argument.any_column_refs() && can_fail(argument, schema)) {
+    // A further argument, such as a separator, may have to stay a constant.
+    let values = arguments.iter_mut().enumerate().filter(|(index, argument)| *index == 0 || argument.any_column_refs());
+    for (_, argument) in values.filter(|(_, argument)| can_fail(argument, schema)) {
         *argument = only_if([condition.clone()], std::mem::take(argument))?;
     }
     Ok(Transformed::yes(call))

@@ -27,6 +27,7 @@ pub(crate) fn rules() -> Vec<Arc<dyn AnalyzerRule + Send + Sync>> {
     let ours = |name, rewrite| Arc::new(Rule { name, rewrite }) as _;
     let mut rules = vec![
         ours("table_functions", table_functions::tell_apart),
+        ours("columns_for_sorts", subqueries::keep_columns_for_sorts),
         ours("with_queries", with_queries::inline_repeatable),
         ours("decimals", decimals::make_exact),
     ];

@@ -2,18 +2,18 @@
 //!
 //! A replacement has the name and the type of what it replaces, so the rest of the plan stays as it is.
 
+mod collecting;
 mod intervals;
 mod keys;
 mod moving;
-mod one_way;
 mod operands;
 mod scalar;
 mod wide;
 
 use std::sync::Arc;
 
+use datafusion::common::DFSchema;
 use datafusion::common::tree_node::{Transformed, TreeNode};
-use datafusion::common::{DFSchema, not_impl_err};
 use datafusion::error::Result;
 use datafusion::execution::FunctionRegistry;
 use datafusion::logical_expr::expr::{AggregateFunction, WindowFunction};
@@ -65,6 +65,9 @@ fn guard_aggregate(mut call: AggregateFunction, schema: &DFSchema) -> Result<Agg
     if !given.distinct && !call.func.supports_within_group_clause() {
         keys::guard_order(&mut given.order_by, schema);
     }
+    if call.func.name() == "string_agg" && !given.order_by.is_empty() {
+        call.func = collecting::replace(&call.func).unwrap_or(call.func);
+    }
     call.func = by_length(call.func, &mut given.args, schema)?;
     let [argument] = given.args.as_mut_slice() else { return Ok(call) };
     let data_type = argument.get_type(schema)?;
@@ -92,16 +95,11 @@ fn guard_window(mut call: WindowFunction, schema: &DFSchema) -> Result<WindowFun
     let mut function = by_length(function, &mut given.args, schema)?;
     if let [argument] = given.args.as_slice() {
         let (data_type, is_moving) = (argument.get_type(schema)?, !given.window_frame.start_bound.is_unbounded());
-        let replacement = match wide::replace(&function, &data_type) {
-            Some(_) if is_moving && given.distinct => {
-                return not_impl_err!("{}(DISTINCT …) over a moving frame", function.name());
-            }
-            None if is_moving && !given.distinct => moving::replace(&function, &data_type),
-            wide => wide,
-        };
+        let moving = || moving::replace(&function, &data_type).filter(|_| is_moving && !given.distinct);
+        let replacement = wide::replace(&function, &data_type).or_else(moving);
         function = replacement.unwrap_or(function);
     }
-    call.fun = WindowFunctionDefinition::AggregateUDF(one_way::replace(&function).unwrap_or(function));
+    call.fun = WindowFunctionDefinition::AggregateUDF(collecting::replace(&function).unwrap_or(function));
     Ok(call)
 }
 

@@ -4,9 +4,9 @@ use std::convert::Infallible;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use datafusion::sql::sqlparser::ast::{
-    BinaryOperator, CteAsMaterialized, Expr, JoinOperator, LimitClause, Query, Select, SelectFlavor, SelectItem,
-    TableAliasColumnDef, TableFactor, TableWithJoins, Value, Visit, VisitMut, VisitorMut, WildcardAdditionalOptions,
-    visit_expressions,
+    BinaryOperator, CteAsMaterialized, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, JoinOperator,
+    LimitClause, Query, Select, SelectFlavor, SelectItem, TableAliasColumnDef, TableFactor, TableWithJoins, Value,
+    ValueWithSpan, Visit, VisitMut, VisitorMut, WildcardAdditionalOptions, visit_expressions,
 };
 
 use super::resolve::call;
@@ -59,17 +59,34 @@ impl VisitorMut for Spelling {
     }
 
     fn pre_visit_expr(&mut self, expr: &mut Expr) -> ControlFlow<Infallible> {
-        // `/` already divides whole numbers without a remainder.
-        if let Expr::BinaryOp { op: op @ BinaryOperator::DuckIntegerDivide, .. } = expr {
-            *op = BinaryOperator::Divide;
-        }
-        // Within brackets, DataFusion sees neither an outer query's columns nor the `WITH` queries.
-        if let Expr::Array(list) = expr
-            && names_a_column(&list.elem)
-        {
-            *expr = Expr::Function(call("make_array", std::mem::take(&mut list.elem)));
+        match expr {
+            // `/` already divides whole numbers without a remainder.
+            Expr::BinaryOp { op: op @ BinaryOperator::DuckIntegerDivide, .. } => *op = BinaryOperator::Divide,
+            // Within brackets, DataFusion sees neither an outer query's columns nor the `WITH` queries.
+            Expr::Array(list) if names_a_column(&list.elem) => {
+                *expr = Expr::Function(call("make_array", std::mem::take(&mut list.elem)));
+            }
+            Expr::Function(call) if call.over.is_some() => claim_null_treatment(call),
+            // A window's frame takes `INTERVAL '6' DAYS` only with the quotes.
+            Expr::Interval(interval) => {
+                if let Expr::Value(ValueWithSpan { value, .. }) = interval.value.as_mut()
+                    && let Value::Number(digits, _) = value
+                {
+                    *value = Value::SingleQuotedString(std::mem::take(digits));
+                }
+            }
+            _ => {}
         }
         Continue(())
+    }
+}
+
+/// In `first_value(max(x) IGNORE NULLS) OVER (…)`, the parser gives the two words to `max`.
+fn claim_null_treatment(window: &mut Function) {
+    if let FunctionArguments::List(list) = &mut window.args
+        && let Some(FunctionArg::Unnamed(FunctionArgExpr::Expr(Expr::Function(last)))) = list.args.last_mut()
+    {
+        window.null_treatment = window.null_treatment.or_else(|| last.null_treatment.take());
     }
 }
 

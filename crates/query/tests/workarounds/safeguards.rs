@@ -23,7 +23,14 @@ async fn the_two_zeros() {
 async fn a_window_that_is_run_backwards() {
     let sql = "SELECT list, place FROM (SELECT x, array_agg(x) OVER (ORDER BY x) AS list, \
                row_number() OVER (ORDER BY x DESC) AS place FROM (VALUES (1), (2), (3)) t (x)) WHERE x = 3";
-    still_needed("safeguards::one_way", sql, json!([[[1, 2, 3], 1]])).await;
+    still_needed("safeguards::collecting", sql, json!([[[1, 2, 3], 1]])).await;
+}
+
+#[tokio::test]
+async fn texts_joined_in_two_orders() {
+    let sql =
+        "SELECT string_agg(s, '' ORDER BY s), string_agg(s, '' ORDER BY k) FROM (VALUES ('a', 2), ('b', 1)) t (s, k)";
+    still_needed("safeguards::collecting", sql, json!([["ab", "ba"]])).await;
 }
 
 #[tokio::test]

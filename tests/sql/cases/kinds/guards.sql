@@ -33,3 +33,4 @@ SELECT id, CASE WHEN k = 4 THEN (SELECT id FROM c WHERE c.id = a.k OR a.k < 4) E
 -- The guard is a constant, as with a parameter.
 SELECT id, CASE WHEN '' <> '' THEN CAST('' AS DATE) ELSE d END AS p FROM a WHERE 'all' = 'all' OR k = CAST('all' AS INT)
 SELECT id FROM (SELECT id, 'x1' AS code FROM a) WHERE code NOT LIKE 'x%' AND CAST(code AS INT) > 1
+SELECT max(CAST('x1' AS INT)) FILTER (WHERE 'x1' NOT LIKE 'x%') AS p, string_agg(s, chr(124) ORDER BY id) FILTER (WHERE k > 1) AS q FROM a

@@ -4,6 +4,8 @@ SELECT id, array_agg(id) OVER (ORDER BY id DESC ROWS 2 PRECEDING) AS p, row_numb
 SELECT id, array_agg(id) OVER (PARTITION BY k ORDER BY id ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) AS p FROM (SELECT * FROM a ORDER BY k, id DESC LIMIT 20)
 SELECT id, nth_value(n, 2) OVER (ORDER BY id) AS p, lag(n IGNORE NULLS) OVER (ORDER BY id) AS q, first_value(n IGNORE NULLS) OVER (ORDER BY id) AS u, row_number() OVER (ORDER BY id DESC) AS r FROM a
 SELECT string_agg(s, '|' ORDER BY id) AS p, string_agg(s, '|' ORDER BY id DESC) AS q, array_agg(n ORDER BY id DESC) AS r FROM a
+SELECT k, string_agg(s, '|' ORDER BY n, id) AS p, string_agg(DISTINCT s, '|' ORDER BY s DESC) AS q, array_agg(id ORDER BY -id + 1) AS r FROM a GROUP BY k
+SELECT id, sum(DISTINCT n) OVER (ORDER BY id ROWS 4 PRECEDING) AS p, first_value(max(n) IGNORE NULLS) OVER (ORDER BY id ROWS 1 PRECEDING) AS q FROM a GROUP BY id, n
 
 -- The order of a subquery.
 SELECT id, row_number() OVER () AS p, lead(id) OVER () AS q, sum(id) OVER (ROWS 1 PRECEDING) AS r, rank() OVER () AS u FROM (SELECT id FROM a ORDER BY n DESC, id) -- SELECT id, row_number() OVER w, lead(id) OVER w, sum(id) OVER (w ROWS 1 PRECEDING), 1 FROM a WINDOW w AS (ORDER BY n DESC, id)

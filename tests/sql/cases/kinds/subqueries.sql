@@ -21,6 +21,7 @@ SELECT id, (SELECT id FROM b WHERE b.k = a.k ORDER BY id LIMIT 1 OFFSET 1) AS v 
 SELECT id, (SELECT DISTINCT k FROM b WHERE b.k = a.k) AS v FROM a
 SELECT id, (SELECT DISTINCT ON (k) id FROM b WHERE b.k = a.k ORDER BY k, id DESC) AS v FROM a
 SELECT id FROM a ORDER BY (SELECT n FROM b WHERE b.id = a.id), id
+SELECT s FROM a ORDER BY (SELECT count(*) FROM b WHERE b.k = a.k), id
 
 -- Aggregates, also of no rows.
 SELECT id, (SELECT count(*) + 1 FROM b WHERE b.k = a.k) AS v FROM a

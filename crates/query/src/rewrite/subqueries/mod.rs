@@ -11,6 +11,7 @@ mod lateral;
 mod outer;
 mod per_key;
 mod references;
+mod sorts;
 mod values;
 
 use std::sync::Arc;
@@ -23,6 +24,7 @@ use datafusion::logical_expr::utils::{conjunction, split_conjunction_owned};
 use datafusion::logical_expr::{Expr, ExprSchemable, Filter, Join, JoinType, LogicalPlan};
 use outer::Outer;
 use references::{is_correlated, subquery_of};
+pub(super) use sorts::keep_columns_for_sorts;
 
 use super::nodes::{
     Names, any_expr, any_part, coerce_again, columns, filter, input_schema, map_named, project, with_input,
