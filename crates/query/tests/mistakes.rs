@@ -79,6 +79,7 @@ async fn what_datafusion_would_get_wrong_is_refused() {
         ("SELECT concat(kind ORDER BY id) FROM sales", "ORDER BY, WITHIN GROUP"),
         ("SELECT lag(id) FILTER (WHERE id > 1) OVER (ORDER BY id) FROM sales", "FILTER on `lag`"),
         ("SELECT kind COLLATE nocase FROM sales", "`kind COLLATE nocase`"),
+        ("SELECT list_transform(tags, tag -> upper(tag)) FROM sales", "a lambda"),
         ("SELECT id ** 2 FROM sales", "power(x, y)"),
         ("SELECT random() AS r, r + 1 FROM sales", "using `r` again"),
         ("SELECT random() AS r FROM sales WHERE r < 0.5", "using `r` again"),

@@ -65,3 +65,15 @@ async fn a_random_alias_has_one_value() {
     let values: Vec<f64> = rows.iter().map(|row| row[1].as_f64().unwrap()).collect();
     assert!(values[0] < 0.5 && values.is_sorted_by(|a, b| a >= b), "{values:?}");
 }
+
+#[tokio::test]
+async fn an_alias_sorts_where_its_column_cannot() {
+    let mill = mill().await;
+    for (sql, first) in [
+        ("SELECT ascii(s) AS s FROM t ORDER BY 0 - s", json!([99])),
+        ("SELECT DISTINCT upper(s) AS s FROM t ORDER BY -ascii(s)", json!(["C"])),
+        ("SELECT unnest([k, x]) AS k FROM t ORDER BY 0 - k", json!([20])),
+    ] {
+        assert_eq!(mill.split(sql).await.unwrap_or_else(|error| panic!("{sql}\n{error}"))[0], first, "{sql}");
+    }
+}

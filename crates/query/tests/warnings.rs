@@ -25,6 +25,7 @@ fn a_likely_mistake_is_warned_of_once() {
         ("SELECT approx_median(price) FROM sales", "`approx_median` depends on"),
         ("SELECT extract(hour FROM to_timestamp(id) - to_timestamp(shop)) FROM sales", "% 24"),
         ("SELECT date_part('minutes', to_timestamp(id) - to_timestamp(shop)) FROM sales", "% 60"),
+        ("SELECT id FROM sales ORDER BY 'id'", "sorts nothing"),
         ("SELECT id FROM sales WHERE kind <> NULL", "IS NOT NULL"),
         ("SELECT rank() OVER (ORDER BY id) AS shop FROM sales QUALIFY shop = 1", "rename the alias"),
     ] {

@@ -43,7 +43,6 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
     (&["collect_set"], "array_agg(DISTINCT x)"),
     (&["explode"], "unnest(list)"),
     (&["size", "array_size"], "len(list)"),
-    (&["countif"], "count_if(condition)"),
     (&["sumif", "sum_if"], "sum(x) FILTER (WHERE condition)"),
     (&["count_big", "count_star"], "count(*)"),
     (&["count_distinct", "countdistinct", "uniq", "nunique"], "count(DISTINCT x)"),

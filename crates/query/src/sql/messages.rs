@@ -94,7 +94,10 @@ fn unsupported(message: &str) -> String {
             "an aggregate or window cannot be used here; compute it in a subquery, and use that column".to_owned()
         }
         Some(_) => "not supported: an expression in this place; compute it in a subquery".to_owned(),
-        None => format!("not supported: {message}"),
+        None if message.starts_with("Unsupported interval argument") => {
+            "not supported: an INTERVAL that is not a constant; add a number of days to a date, as in day + n".to_owned()
+        }
+        None => format!("not supported: {}", message.strip_prefix("Unsupported ").unwrap_or(message)),
     }
 }
 

@@ -7,7 +7,7 @@ use datafusion::sql::sqlparser::dialect::GenericDialect;
 use datafusion::sql::sqlparser::parser::ParserError;
 use datafusion::sql::sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
-use super::syntax::{ASOF, PIVOT, POSITIONAL, SAMPLE, UNPIVOT};
+use super::syntax::{ASOF, LAMBDA, PIVOT, POSITIONAL, SAMPLE, UNPIVOT};
 use super::tokens::{mend, plain_word};
 use super::{ONLY_READS, describe};
 
@@ -27,7 +27,7 @@ const FOREIGN: [(&[&str], &str); 15] = [
     (&["EXCLUDE", "TIES"], FRAME_EXCLUSION),
     (&["USING", "KEY"], "USING KEY; write WITH RECURSIVE without it, and keep each key's last row"),
     (&["PERCENT"], "a limit in percent; write QUALIFY percent_rank() OVER (ORDER BY x) < 0.1"),
-    (&["LAMBDA"], "a lambda; unnest the list, and gather it again with array_agg"),
+    (&["LAMBDA"], LAMBDA),
 ];
 const FRAME_EXCLUSION: &str = "EXCLUDE in a window's frame; end the frame at 1 PRECEDING, or subtract the row's value";
 

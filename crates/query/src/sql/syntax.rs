@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use datafusion::sql::sqlparser::ast::{
-    DuplicateTreatment, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, GroupByExpr, Join,
-    JoinConstraint, JoinOperator, LimitClause, PipeOperator, Query, Select, SelectItem, SetExpr, SetOperator,
+    BinaryOperator, DuplicateTreatment, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, GroupByExpr,
+    Join, JoinConstraint, JoinOperator, LimitClause, PipeOperator, Query, Select, SelectItem, SetExpr, SetOperator,
     SetQuantifier, TableAlias, TableFactor, TableWithJoins, Visit, Visitor,
 };
 
@@ -16,6 +16,7 @@ const LONGEST_CHAIN: usize = 500;
 
 pub(super) const ASOF: &str = "ASOF JOIN … ON; write ASOF JOIN b MATCH_CONDITION (a.time >= b.time) ON a.key = b.key, \
                                which keeps the rows without a match";
+pub(super) const LAMBDA: &str = "a lambda; unnest the list, and gather it again with array_agg";
 pub(super) const PIVOT: &str = "PIVOT; write GROUP BY, with sum(x) FILTER (WHERE kind = 'a') AS a for each column";
 pub(super) const UNPIVOT: &str =
     "UNPIVOT; write SELECT 'a' AS name, a AS value for each column, with UNION ALL between";
@@ -218,6 +219,13 @@ fn vet_call(call: &Function) -> ControlFlow<String> {
     refuse_if(is_distinct && has_star, &format!("{name}(DISTINCT *); count the rows of a SELECT DISTINCT"))?;
 
     let state = engine::state();
+    let is_lambda = |argument: &FunctionArg| {
+        matches!(
+            argument,
+            FunctionArg::Unnamed(FunctionArgExpr::Expr(Expr::BinaryOp { op: BinaryOperator::Arrow, .. }))
+        )
+    };
+    refuse_if(state.higher_order_functions().contains_key(&name) && list.args.iter().any(is_lambda), LAMBDA)?;
     let picks_rows = is_distinct || call.filter.is_some();
     if call.over.is_some() && state.window_functions().contains_key(&name) {
         return refuse_if(picks_rows, &format!("DISTINCT or FILTER on `{name}`; pick the rows in a subquery"));

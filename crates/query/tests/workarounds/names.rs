@@ -37,7 +37,7 @@ async fn the_planner_takes_one_name_for_another() {
             "WITH c AS (SELECT 1) SELECT * FROM (WITH c AS (SELECT 2) SELECT * FROM c)".to_owned(),
             json!([[2]]),
         ),
-        ("lead_tuple_with_constant", format!("SELECT k FROM {U} WHERE (k + 1, k) IN (SELECT 2, 1)"), json!([[1]])),
+        ("respell_tuple", format!("SELECT k FROM {U} WHERE (k + 1, k) IN (SELECT 2, 1)"), json!([[1]])),
         ("give_interim_names", format!("SELECT -x AS x FROM {T} ORDER BY x + 0"), json!([[5], [-9], [-10]])),
         ("number_repeated_names", "SELECT count(*) FROM (SELECT 1, 1)".to_owned(), json!([[1]])),
         ("from", format!("SELECT k FROM {T} RIGHT JOIN {U} USING (k) ORDER BY 1"), json!([[1], [1], [4]])),

@@ -3,8 +3,6 @@
 use std::collections::HashSet;
 
 use datafusion::common::Column;
-use datafusion::common::tree_node::TreeNode;
-use datafusion::logical_expr::Expr as Planned;
 use datafusion::sql::sqlparser::ast::{Expr, SelectItem};
 
 use super::scope::{Item, Naming, Scope};
@@ -62,9 +60,8 @@ pub(super) fn number_repeated_names(items: &mut [Item]) -> Option<String> {
 
 /// The alias holds the item to its name, whatever was done to its expression.
 pub(super) fn written(item: &Item) -> SelectItem {
-    // That of a struct gives several columns, which DataFusion names.
-    let is_unnest = || item.planned.exists(|part| Ok(matches!(part, Planned::Unnest(_)))).unwrap_or_default();
-    if item.naming == Naming::Generated && item.interim_name.is_none() && is_unnest() {
+    // The unnest of a struct gives several columns, which DataFusion names.
+    if item.naming == Naming::Generated && item.interim_name.is_none() && item.unnests() {
         return SelectItem::UnnamedExpr(item.expr.clone());
     }
     tree::aliased(item.expr.clone(), item.planned_name())

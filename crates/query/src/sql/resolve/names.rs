@@ -6,7 +6,7 @@ use datafusion::common::{not_impl_err, plan_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::Volatility;
 use datafusion::logical_expr::utils::{find_aggregate_exprs, find_window_exprs};
-use datafusion::sql::sqlparser::ast::{BinaryOperator, Expr, SelectItem, VisitMut, visit_expressions};
+use datafusion::sql::sqlparser::ast::{BinaryOperator, Expr, VisitMut, visit_expressions};
 
 use super::Resolver;
 use super::scope::{Item, Scope};
@@ -32,6 +32,8 @@ struct Place {
     in_window: bool,
     in_key: bool,
     in_remainder: bool,
+    /// It is itself an `IN (SELECT …)`.
+    is_in_subquery: bool,
 }
 
 impl Resolver<'_> {
@@ -49,7 +51,9 @@ impl Resolver<'_> {
                     {
                         *expr = meaning;
                     }
-                    lead_tuple_with_constant(expr);
+                    if !places.last().is_some_and(|parent| parent.is_in_subquery) {
+                        respell_tuple(expr);
+                    }
                     self.warn(expr, place.in_remainder);
                 }
             }
@@ -62,9 +66,9 @@ impl Resolver<'_> {
             place.in_window |= call.over.is_some();
             place.in_aggregate |= is_aggregate(expr);
         }
+        place.is_in_subquery = matches!(expr, Expr::InSubquery { .. });
         place.in_remainder |= matches!(expr, Expr::BinaryOp { op: BinaryOperator::Modulo, .. });
-        let is_shadowed = || self.scope.items.iter().any(|item| item.interim_name.is_some());
-        if !place.in_key && clause != Clause::Having && is_shadowed() {
+        if !place.in_key && clause != Clause::Having && self.scope.has_interim_names() {
             place.in_key = self.is_key(expr);
         }
         place
@@ -181,16 +185,24 @@ pub(super) fn has_part(expr: &Expr, mut is_wanted: impl FnMut(&Expr) -> bool) ->
 }
 
 /// DataFusion takes `(a, b)` only if it starts with a name or a constant.
-fn lead_tuple_with_constant(expr: &mut Expr) {
+fn respell_tuple(expr: &mut Expr) {
     let is_refused = |values: &[Expr]| {
         !matches!(values.first(), None | Some(Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Value(_)))
     };
-    if let Expr::InSubquery { expr, subquery, .. } = expr
-        && let Expr::Tuple(values) = expr.as_mut()
-        && is_refused(values)
-    {
-        values.insert(0, tree::number(1));
-        let items: Vec<SelectItem> = vec![tree::aliased(tree::number(1), "__first"), tree::star()];
-        **subquery = tree::query(tree::select(items, tree::subquery(subquery.as_ref().clone())));
+    match expr {
+        Expr::Tuple(values) if is_refused(values) => {
+            *expr = Expr::Struct { values: std::mem::take(values), fields: Vec::new() };
+        }
+        // This one must stay a tuple, to be compared column by column.
+        Expr::InSubquery { expr, subquery, .. } => {
+            if let Expr::Tuple(values) = expr.as_mut()
+                && is_refused(values)
+            {
+                values.insert(0, tree::number(1));
+                let items = vec![tree::aliased(tree::number(1), "__first"), tree::star()];
+                **subquery = tree::query(tree::select(items, tree::subquery(subquery.as_ref().clone())));
+            }
+        }
+        _ => {}
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use datafusion::common::tree_node::TreeNode;
 use datafusion::common::{Column, DFSchema, DFSchemaRef};
 use datafusion::logical_expr::Expr;
 use datafusion::sql::sqlparser::ast;
@@ -61,6 +62,10 @@ impl Scope {
         self.visible.iter().filter(move |column| column.name == name)
     }
 
+    pub(super) fn has_interim_names(&self) -> bool {
+        self.items.iter().any(|item| item.interim_name.is_some())
+    }
+
     pub(super) fn alias(&self, name: &str) -> Option<&Item> {
         self.items.iter().rfind(|item| item.naming == Naming::Alias && item.name == name)
     }
@@ -85,6 +90,10 @@ impl Item {
     /// The input column that it passes on under its own name.
     pub(super) fn as_column(&self) -> Option<&Column> {
         self.planned.try_as_col().filter(|column| column.name == self.name)
+    }
+
+    pub(super) fn unnests(&self) -> bool {
+        self.planned.exists(|part| Ok(matches!(part, Expr::Unnest(_)))).unwrap_or_default()
     }
 
     pub(super) fn planned_name(&self) -> &str {

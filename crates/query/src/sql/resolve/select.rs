@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use datafusion::common::{not_impl_err, plan_err};
 use datafusion::error::Result;
+use datafusion::logical_expr::ExprSchemable;
 use datafusion::logical_expr::utils::find_window_exprs;
 use datafusion::sql::sqlparser::ast::{
     BinaryOperator, Distinct, Expr, OrderBy, OrderByExpr, OrderByKind, Select, SelectItem, SetExpr, Value,
@@ -82,7 +83,21 @@ impl Resolver<'_> {
                 self.sort_key(key, true)?;
             }
         }
-        sort_keys.iter_mut().try_for_each(|key| self.sort_key(&mut key.expr, is_distinct_on))?;
+        let hides_input = select.distinct == Some(Distinct::Distinct) || self.scope.items.iter().any(Item::unnests);
+        for key in &mut sort_keys {
+            let written = key.expr.clone();
+            self.sort_key(&mut key.expr, is_distinct_on)?;
+            if self.scope.has_interim_names()
+                && position(&key.expr).is_none()
+                && (hides_input || self.is_mistyped(&key.expr))
+            {
+                // The column cannot be meant. With no keys, none can be read where an alias has its name.
+                let keys = self.scope.keys.replace(Vec::new());
+                key.expr = written;
+                self.sort_key(&mut key.expr, is_distinct_on)?;
+                self.scope.keys = keys;
+            }
+        }
         self.tell_apart(select, &mut sort_keys)?;
         if let Some(order_by) = order_by {
             order_by.kind = OrderByKind::Expressions(sort_keys);
@@ -91,8 +106,7 @@ impl Resolver<'_> {
         let repeated = number_repeated_names(&mut self.scope.items);
         let items = &self.scope.items;
         select.projection = items.iter().map(written).collect();
-        let is_renamed = items.iter().any(|item| item.interim_name.is_some());
-        Ok((repeated, is_renamed.then(|| items.iter().map(with_true_name).collect())))
+        Ok((repeated, self.scope.has_interim_names().then(|| items.iter().map(with_true_name).collect())))
     }
 
     fn add_item(&mut self, written: SelectItem, is_of_star: bool) -> Result<()> {
@@ -150,6 +164,7 @@ impl Resolver<'_> {
             }
             return Ok(());
         }
+        self.warn_of_sort_key(key);
         self.names(key, if is_distinct_on { Clause::DistinctOn } else { Clause::OrderBy })?;
         if !is_distinct_on
             && let Ok(planned) = self.plan(key)
@@ -158,6 +173,10 @@ impl Resolver<'_> {
             *key = tree::number(index + 1);
         }
         Ok(())
+    }
+
+    fn is_mistyped(&self, expr: &Expr) -> bool {
+        self.plan(expr).is_ok_and(|planned| planned.get_type(self.scope.schema.as_ref()).is_err())
     }
 
     /// The item that `key` means, if it is a position.

@@ -1,7 +1,7 @@
 //! Expressions that are valid here but mean something else in other dialects, so that a mistake is likely.
 
 use arrow::datatypes::DataType;
-use datafusion::logical_expr::{Expr as Planned, ExprSchemable, Operator};
+use datafusion::logical_expr::{Cast, Expr as Planned, ExprSchemable, Operator, TryCast};
 use datafusion::sql::sqlparser::ast::{
     BinaryOperator, Expr, FunctionArg, FunctionArgExpr, FunctionArguments, UnaryOperator, Value, ValueWithSpan,
 };
@@ -18,6 +18,13 @@ impl Resolver<'_> {
         }
     }
 
+    pub(super) fn warn_of_sort_key(&mut self, key: &Expr) {
+        if let Expr::Value(ValueWithSpan { value: Value::SingleQuotedString(_), .. }) = key {
+            self.warnings
+                .insert("ORDER BY a text in single quotes sorts nothing; put a name in double quotes".to_owned());
+        }
+    }
+
     fn doubt(&self, expr: &Expr, in_remainder: bool) -> Option<String> {
         match expr {
             Expr::BinaryOp { op: BinaryOperator::BitwiseXor, .. } => {
@@ -30,8 +37,8 @@ impl Resolver<'_> {
             }
             Expr::Cast { data_type, .. } => {
                 let planned = self.plan(expr).ok()?;
-                let (Planned::Cast(datafusion::logical_expr::Cast { expr: value, .. })
-                | Planned::TryCast(datafusion::logical_expr::TryCast { expr: value, .. })) = &planned
+                let (Planned::Cast(Cast { expr: value, .. }) | Planned::TryCast(TryCast { expr: value, .. })) =
+                    &planned
                 else {
                     return None;
                 };
