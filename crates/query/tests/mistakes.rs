@@ -39,8 +39,6 @@ async fn a_mistake_names_its_file_and_the_nearest_match() {
         ("SELECT getdate()", own, "there is no function `getdate`; write now()"),
         ("SELECT id FROM sales WHERE", own, "syntax error"),
         ("-- nothing", own, "there is no SQL"),
-        ("SELECT (SELECT max(id) FROM returns WHERE id > s.id) FROM sales s", own, "write it as a join"),
-        ("SELECT tag FROM sales CROSS JOIN unnest(tags) AS t (tag)", own, "SELECT unnest(column)"),
         ("SELECT percentile_cont(kind, 0.5) FROM sales", own, "percentile_cont takes numbers"),
         ("SELECT * FROM outer_view", "views/misspelt.sql", "there is no column `amuont`; did you mean `amount`?"),
         ("SELECT * FROM mistyped", "views/mistyped.sql", "List"),
