@@ -84,10 +84,12 @@ fn guard_key(key: Expr, safe: &[Expr], join: &Join, schema: &DFSchema) -> Result
     }
 }
 
-/// DataFusion computes an aggregate's arguments before it applies the `FILTER`.
+/// DataFusion computes a window's arguments before it applies the `FILTER`, and constant ones while it plans.
 fn guard_arguments(mut call: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
     let (arguments, condition) = match &mut call {
-        Expr::AggregateFunction(call) => (&mut call.params.args, &call.params.filter),
+        Expr::AggregateFunction(call) if !call.params.args.iter().any(Expr::any_column_refs) => {
+            (&mut call.params.args, &call.params.filter)
+        }
         Expr::WindowFunction(call) => (&mut call.params.args, &call.params.filter),
         _ => return Ok(Transformed::no(call)),
     };

@@ -1,11 +1,12 @@
-//! Casts that decide an expression's type, and so must be there when the SQL is planned.
+//! Changes to operators and windows that decide an expression's type, and so are made as the SQL is planned.
 
 use arrow::datatypes::{DataType, TimeUnit};
 use datafusion::common::{DFSchema, ScalarValue};
 use datafusion::error::Result;
+use datafusion::logical_expr::expr::NullTreatment::IgnoreNulls;
 use datafusion::logical_expr::expr::{WindowFunction, WindowFunctionParams};
 use datafusion::logical_expr::planner::{ExprPlanner, PlannerResult, RawBinaryExpr, RawWindowExpr};
-use datafusion::logical_expr::{Expr, ExprSchemable, cast};
+use datafusion::logical_expr::{Expr, ExprSchemable, cast, lit, when};
 use datafusion::sql::sqlparser::ast::BinaryOperator::{Divide, Minus, Modulo, Multiply, Plus};
 
 use super::intervals::NANOS_PER_DAY;
@@ -23,17 +24,28 @@ impl ExprPlanner for Operands {
         Ok(PlannerResult::Original(expr))
     }
 
-    /// A rank is a whole number like any other.
     fn plan_window(&self, call: RawWindowExpr) -> Result<PlannerResult<RawWindowExpr>> {
-        if !["row_number", "rank", "dense_rank", "ntile"].contains(&call.func_def.name()) {
-            return Ok(PlannerResult::Original(call));
-        }
-        let RawWindowExpr { func_def, args, partition_by, order_by, window_frame, filter, null_treatment, distinct } =
-            call;
-        let params =
-            WindowFunctionParams { args, partition_by, order_by, window_frame, filter, null_treatment, distinct };
-        Ok(PlannerResult::Planned(cast(WindowFunction { fun: func_def, params }.into(), DataType::Int64)))
+        let planned = match (call.func_def.name(), &call.args[..]) {
+            // A rank is a whole number like any other.
+            ("row_number" | "rank" | "dense_rank" | "ntile", _) => cast(window(&call, &call.args), DataType::Int64),
+            // DataFusion takes only a constant for where there is no such row.
+            ("lag" | "lead", [value, rows, otherwise]) if otherwise.any_column_refs() => {
+                let marker = if call.null_treatment == Some(IgnoreNulls) { value.clone() } else { lit(true) };
+                let is_beyond = window(&call, &[marker, rows.clone()]).is_null();
+                when(is_beyond, otherwise.clone()).otherwise(window(&call, &[value.clone(), rows.clone()]))?
+            }
+            _ => return Ok(PlannerResult::Original(call)),
+        };
+        Ok(PlannerResult::Planned(planned))
     }
+}
+
+fn window(call: &RawWindowExpr, arguments: &[Expr]) -> Expr {
+    let RawWindowExpr { func_def, partition_by, order_by, window_frame, filter, null_treatment, distinct, .. } =
+        call.clone();
+    let args = arguments.to_vec();
+    let params = WindowFunctionParams { args, partition_by, order_by, window_frame, filter, null_treatment, distinct };
+    WindowFunction { fun: func_def, params }.into()
 }
 
 fn widened(operand: Expr, other: &Expr, schema: &DFSchema) -> Expr {

@@ -79,6 +79,6 @@ async fn guarded_conditions() {
     still_needed("guards::lazy", &sql, json!([[9]])).await;
     let sql = format!("SELECT count(*) FROM {numbers} JOIN generate_series(1, 9) u (m) ON m + 0 = n WHERE 100 / n > 1");
     still_needed("guards::held", &sql, json!([[9]])).await;
-    let sql = format!("SELECT max(100 / n) FILTER (WHERE n <> 0) FROM {numbers} GROUP BY n > 99");
+    let sql = format!("SELECT max(100 / n) FILTER (WHERE n <> 0) OVER () FROM {numbers} LIMIT 1");
     still_needed("guards::held::guard_arguments", &sql, json!([[100]])).await;
 }

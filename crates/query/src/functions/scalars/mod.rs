@@ -49,6 +49,7 @@ pub(super) fn register(builder: &mut SessionStateBuilder) {
     let planners = builder.expr_planners().get_or_insert_default();
     planners.push(Arc::new(StandIns));
     planners.push(Arc::new(json::Arrows));
+    planners.push(Arc::new(dates::multiple::Multiples));
     dates::series::register(builder);
 }
 

@@ -27,7 +27,7 @@ use indexmap::IndexSet;
 pub(super) use look_alikes::Marks;
 use names::Clause;
 use scope::Scope;
-pub(super) use tree::call;
+pub(super) use tree::{binary, call};
 use with_queries::WithQueries;
 
 use super::Context;

@@ -2,6 +2,7 @@
 
 pub(super) mod buckets;
 pub(super) mod difference;
+pub(super) mod multiple;
 mod parser;
 pub(super) mod parts;
 mod pattern;
