@@ -249,3 +249,19 @@ fn version_help_and_completions() {
         assert!(scratch.ok(&["completions", shell]).stdout.contains("chunk-size"), "{shell}");
     }
 }
+
+#[test]
+fn a_likely_mistake_in_sql_is_a_warning_of_every_command_that_plans_it() {
+    let scratch = Scratch::with_notes_job();
+    scratch.write("in/notes.xml", notes_xml(1..=3));
+    scratch.write("notes/analyses/squares.sql", "SELECT id ^ 2 AS square FROM notes");
+    for (command, file) in [
+        (&["check", NOTES][..], "analyses/squares.sql"),
+        (&["run", NOTES, "--input", "in"], "analyses/squares.sql"),
+        (&["sql", NOTES, "SELECT id ^ 2 FROM notes"], "the query"),
+    ] {
+        let output = Output::from(scratch.command(command).output().unwrap());
+        assert_eq!(output.status, Some(0), "{}", output.stderr);
+        assert!(output.stderr.contains(&format!("warning: {file}: `^`")), "{command:?}: {}", output.stderr);
+    }
+}

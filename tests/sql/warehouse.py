@@ -148,4 +148,7 @@ class Warehouse:
 
 def read_rows(path):
     table = pq.ParquetFile(path).read(use_threads=False)
-    return list(zip(*(column.to_pylist() for column in table.columns)))
+    try:
+        return list(zip(*(column.to_pylist() for column in table.columns)))
+    except OverflowError:
+        return Failure(None, "a date of the result lies outside the years 1 to 9999")

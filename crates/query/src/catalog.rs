@@ -33,12 +33,6 @@ impl Catalog {
         outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))?
     }
 
-    /// What is valid but likely a mistake, in the query and the views it uses. Much quicker than [`Self::prepare`].
-    pub fn warnings(&self, query: &Query) -> dumpmill_job::Result<Vec<Warning>> {
-        let outcome = panics::catch(|| self.planner.plan(query));
-        Ok(outcome.map_err(|message| dumpmill_job::Error::new(&query.file, message))??.warnings.into_iter().collect())
-    }
-
     async fn plan_and_split(&self, query: &Query, finish: Option<&Module>) -> dumpmill_job::Result<Prepared> {
         let invalid = |cause| in_file(&query.file, &cause);
         let planned = self.planner.plan(query)?;
@@ -64,6 +58,7 @@ impl Catalog {
             reducer,
             query_schema,
             is_volatile,
+            warnings: planned.warnings.into_iter().collect(),
         })
     }
 

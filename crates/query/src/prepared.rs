@@ -7,7 +7,7 @@ use futures::{StreamExt, TryStreamExt, stream};
 use crate::data::{Feed, Feeds, Pruning, Source, shape};
 use crate::finish::Finish;
 use crate::{
-    Batches, Error, Files, Inputs, MapSide, Resources, Result, Untranslatable, engine, explain, panics, spark,
+    Batches, Error, Files, Inputs, MapSide, Resources, Result, Untranslatable, Warning, engine, explain, panics, spark,
 };
 
 /// A query that has been planned and split.
@@ -24,6 +24,7 @@ pub struct Prepared {
     pub(crate) lookups: Vec<String>,
     pub(crate) is_volatile: bool,
     pub(crate) fingerprint: String,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Prepared {
@@ -56,6 +57,11 @@ impl Prepared {
     /// Partials can always be reused.
     pub fn is_volatile(&self) -> bool {
         self.is_volatile
+    }
+
+    /// What is valid but likely a mistake, in the query and the views it uses.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The map side, the reduce side and the join strategies, in words.

@@ -1,17 +1,16 @@
 //! SQL that is valid, but likely a mistake.
 
-use dumpmill_job::Query;
 use dumpmill_query::Warning;
 
 use crate::support::{Mill, ONE_THREAD};
 
-fn warnings(mill: &Mill, sql: &str) -> Vec<String> {
-    let found = mill.catalog.warnings(&Query::new("test", "analyses/test.sql", sql));
-    found.unwrap_or_else(|error| panic!("{sql}: {error}")).iter().map(Warning::to_string).collect()
+async fn warnings(mill: &Mill, sql: &str) -> Vec<String> {
+    let prepared = mill.prepare(sql).await.unwrap_or_else(|error| panic!("{sql}: {error}"));
+    prepared.warnings().iter().map(Warning::to_string).collect()
 }
 
-#[test]
-fn a_likely_mistake_is_warned_of_once() {
+#[tokio::test]
+async fn a_likely_mistake_is_warned_of_once() {
     let mill = Mill::new(&[]);
     for (sql, words) in [
         ("SELECT id FROM sales JOIN shops", "CROSS JOIN"),
@@ -26,10 +25,11 @@ fn a_likely_mistake_is_warned_of_once() {
         ("SELECT extract(hour FROM to_timestamp(id) - to_timestamp(shop)) FROM sales", "% 24"),
         ("SELECT date_part('minutes', to_timestamp(id) - to_timestamp(shop)) FROM sales", "% 60"),
         ("SELECT id FROM sales ORDER BY 'id'", "sorts nothing"),
+        ("SELECT -amount AS amount FROM sales ORDER BY amount + 1", "within an ORDER BY expression"),
         ("SELECT id FROM sales WHERE kind <> NULL", "IS NOT NULL"),
         ("SELECT rank() OVER (ORDER BY id) AS shop FROM sales QUALIFY shop = 1", "rename the alias"),
     ] {
-        let found = warnings(&mill, sql);
+        let found = warnings(&mill, sql).await;
         assert!(
             matches!(&found[..], [one] if one.starts_with("analyses/test.sql: ") && one.contains(words)),
             "{sql}: {found:?}"
@@ -37,8 +37,8 @@ fn a_likely_mistake_is_warned_of_once() {
     }
 }
 
-#[test]
-fn what_says_what_it_means_is_not() {
+#[tokio::test]
+async fn what_says_what_it_means_is_not() {
     let mill = Mill::new(&[]);
     for sql in [
         "SELECT id FROM sales CROSS JOIN shops",
@@ -50,7 +50,7 @@ fn what_says_what_it_means_is_not() {
         "SELECT extract(day FROM to_timestamp(id) - to_timestamp(shop)) FROM sales",
         "SELECT extract(hour FROM to_timestamp(id) - to_timestamp(shop)) % 24 FROM sales",
     ] {
-        assert_eq!(warnings(&mill, sql), [""; 0], "{sql}");
+        assert_eq!(warnings(&mill, sql).await, [""; 0], "{sql}");
     }
 }
 
@@ -59,7 +59,7 @@ async fn a_view_is_named_for_its_own_mistake() {
     let mill =
         Mill::new(&[("views/squares.sql", "SELECT id ^ 2 AS n FROM sales"), ("views/again.sql", "FROM squares")]);
     let sql = "SELECT a.n FROM squares a, again b";
-    let found = warnings(&mill, sql);
+    let found = warnings(&mill, sql).await;
     assert!(matches!(&found[..], [one] if one.starts_with("views/squares.sql: `^`")), "{found:?}");
     let (schema, _) = mill.catalog.query(sql, &mill.inputs, Vec::new(), &ONE_THREAD).await.unwrap();
     assert_eq!(Warning::of_result(&schema).collect::<Vec<_>>(), found);

@@ -72,19 +72,18 @@ impl Compiled {
 
     /// Proves the views too, though a run needs only those that its queries use.
     pub async fn check_views(&self) -> Result<()> {
-        for view in self.job.views.values() {
-            self.catalog.prepare(view, None).await?;
+        for view in self.job.views.keys() {
+            self.prepared(&QueryName::View(view.clone())).await?;
         }
         Ok(())
     }
 
-    /// What is valid in the job's SQL but likely a mistake, each once. An invalid query is left to [`Self::check`].
+    /// What is valid but likely a mistake, each once, in the stages and in the queries that were planned so far.
     pub fn warnings(&self, library: &Library) -> Vec<Warning> {
-        let job = &self.job;
-        let analyses = job.analyses.values().map(|analysis| &analysis.query);
-        let queries = job.views.values().chain(job.checks.values()).chain(analyses);
-        let mut warnings: IndexSet<Warning> = stage_warnings(job, library).into_iter().collect();
-        warnings.extend(queries.flat_map(|query| self.catalog.warnings(query).unwrap_or_default()));
+        let views = self.job.views.keys().cloned().map(QueryName::View);
+        let planned = views.chain(self.query_names()).filter_map(|name| self.prepared[&name].get());
+        let mut warnings: IndexSet<Warning> = stage_warnings(&self.job, library).into_iter().collect();
+        warnings.extend(planned.flat_map(Prepared::warnings).cloned());
         warnings.into_iter().collect()
     }
 

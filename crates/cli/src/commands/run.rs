@@ -89,10 +89,6 @@ impl Args {
             None => self.mill()?,
         };
         let request = self.request();
-        // The run itself reports a job that is invalid.
-        if let Ok(compiled) = self.job.compile().await {
-            output::warn(compiled.warnings(&mill.library));
-        }
         if self.dry_run {
             return Ok(output::print(summary::of_preview(&mill.preview(&request).await?))?);
         }

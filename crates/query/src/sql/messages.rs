@@ -95,7 +95,7 @@ fn unsupported(message: &str) -> String {
         }
         Some(_) => "not supported: an expression in this place; compute it in a subquery".to_owned(),
         None if message.starts_with("Unsupported interval argument") => {
-            "not supported: an INTERVAL that is not a constant; add a number of days to a date, as in day + n".to_owned()
+            "not supported: an INTERVAL of this form; multiply a constant one, as in n * INTERVAL '1 day'".to_owned()
         }
         None => format!("not supported: {}", message.strip_prefix("Unsupported ").unwrap_or(message)),
     }

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use datafusion::sql::sqlparser::ast::BinaryOperator::{Gt, GtEq, Lt, LtEq};
 use datafusion::sql::sqlparser::ast::{
     BinaryOperator, CteAsMaterialized, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, JoinOperator,
     LimitClause, Query, Select, SelectFlavor, SelectItem, TableAliasColumnDef, TableFactor, TableWithJoins, Value,
@@ -66,17 +67,8 @@ impl VisitorMut for Spelling {
             Expr::Array(list) if names_a_column(&list.elem) => {
                 *expr = Expr::Function(call("make_array", std::mem::take(&mut list.elem)));
             }
-            Expr::Function(call) => {
-                claim_null_treatment(call);
-                arguments(call).for_each(tuple_to_struct);
-            }
-            Expr::BinaryOp { left, op, right } => {
-                if matches!(op, BinaryOperator::Lt | BinaryOperator::LtEq | BinaryOperator::Gt | BinaryOperator::GtEq) {
-                    put_nulls_last(left, right);
-                }
-                [left, right].into_iter().for_each(|side| tuple_to_struct(side));
-            }
-            Expr::InList { expr, list, .. } => list.iter_mut().chain([expr.as_mut()]).for_each(tuple_to_struct),
+            Expr::Function(call) if call.over.is_some() => claim_null_treatment(call),
+            Expr::BinaryOp { left, op: Lt | LtEq | Gt | GtEq, right } => put_nulls_last(left, right),
             Expr::Interval(interval) => match interval.value.as_mut() {
                 // A window's frame takes `INTERVAL '6' DAYS` only with the quotes.
                 Expr::Value(ValueWithSpan { value, .. }) => {
@@ -99,19 +91,11 @@ impl VisitorMut for Spelling {
 }
 
 /// In `first_value(max(x) IGNORE NULLS) OVER (…)`, the parser gives the two words to `max`.
-fn claim_null_treatment(call: &mut Function) {
-    if call.over.is_some()
-        && call.null_treatment.is_none()
-        && let Some(Expr::Function(last)) = arguments(call).last()
+fn claim_null_treatment(window: &mut Function) {
+    if let FunctionArguments::List(list) = &mut window.args
+        && let Some(FunctionArg::Unnamed(FunctionArgExpr::Expr(Expr::Function(last)))) = list.args.last_mut()
     {
-        call.null_treatment = last.null_treatment.take();
-    }
-}
-
-/// DataFusion takes `(a, b)` only if it starts with a name or a constant.
-fn tuple_to_struct(expr: &mut Expr) {
-    if let Expr::Tuple(values) = expr {
-        *expr = Expr::Function(call("struct", std::mem::take(values)));
+        window.null_treatment = window.null_treatment.or_else(|| last.null_treatment.take());
     }
 }
 
@@ -122,17 +106,6 @@ fn put_nulls_last(left: &mut Expr, right: &mut Expr) {
             *values = values.drain(..).flat_map(|value| [Expr::IsNull(Box::new(value.clone())), value]).collect();
         }
     }
-}
-
-fn arguments(call: &mut Function) -> impl Iterator<Item = &mut Expr> {
-    let listed = match &mut call.args {
-        FunctionArguments::List(list) => list.args.as_mut_slice(),
-        _ => &mut [],
-    };
-    listed.iter_mut().filter_map(|argument| match argument {
-        FunctionArg::Unnamed(FunctionArgExpr::Expr(expr)) => Some(expr),
-        _ => None,
-    })
 }
 
 fn name_the_side(tables: &mut TableWithJoins) {

@@ -1,11 +1,12 @@
 //! Mends the words that the parser would misread.
 //!
-//! It takes the `_000` of `1_000` and the `ISNULL` of `x ISNULL` for aliases, and stops at `FROM t WHERE` and at
-//! `AS MATERIALIZED`.
+//! It takes the `_000` of `1_000` and the `ISNULL` of `x ISNULL` for aliases, and stops at `FROM t WHERE`, at
+//! `AS MATERIALIZED` and at `IN ((SELECT …), 2)`.
 
 use datafusion::sql::sqlparser::tokenizer::{Token, TokenWithSpan};
 
 pub(super) fn mend(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
+    let tokens = &wrap_first_subqueries(tokens);
     let mut mended: Vec<TokenWithSpan> = Vec::with_capacity(tokens.len());
     for (position, next) in tokens.iter().cloned().enumerate() {
         let word = plain_word(&next.token).unwrap_or_default();
@@ -33,6 +34,41 @@ pub(super) fn mend(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
         }
     }
     mended
+}
+
+/// `IN (coalesce((SELECT …)), 2)` is plainly a list.
+fn wrap_first_subqueries(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
+    let mut tokens = tokens.to_vec();
+    for start in (0..tokens.len()).rev() {
+        let is_first_item = || {
+            let mut before = backwards(&tokens[..start]);
+            before.next() == Some(&Token::LParen) && before.next().and_then(plain_word).as_deref() == Some("IN")
+        };
+        if tokens[start].token == Token::LParen
+            && is_first_item()
+            && let Some(length) = subquery_in_a_list(&tokens[start..])
+        {
+            let span = tokens[start].span;
+            let placed = |token| TokenWithSpan::new(token, span);
+            tokens.insert(start + length, placed(Token::RParen));
+            tokens.splice(start..start, [Token::make_word("coalesce", None), Token::LParen].map(placed));
+        }
+    }
+    tokens
+}
+
+/// The length of the subquery that `item` starts with, if what follows cannot be more of a query.
+fn subquery_in_a_list(item: &[TokenWithSpan]) -> Option<usize> {
+    let is_blank = |token: &&Token| matches!(token, Token::Whitespace(_));
+    let mut words = item.iter().map(|next| &next.token).filter(|next| !is_blank(next) && **next != Token::LParen);
+    plain_word(words.next()?).filter(|word| word == "SELECT" || word == "WITH")?;
+    let mut depth = 0;
+    let end = item.iter().position(|next| {
+        depth += i32::from(next.token == Token::LParen) - i32::from(next.token == Token::RParen);
+        depth == 0
+    })?;
+    let after = item[end + 1..].iter().map(|next| &next.token).find(|next| !is_blank(next))?;
+    (!matches!(after, Token::RParen | Token::Word(_))).then_some(end + 1)
 }
 
 /// Whether a `WITH` query is computed once does not depend on the hint.

@@ -42,8 +42,11 @@ pub(crate) async fn next(run: &Run, sources: &[Source], stored: &mut Stored) -> 
     } else {
         gather_handed_over(run, &mut planner.missing).await?;
     }
-    let Planner { mut missing, manifest, .. } = planner;
-    let Some(step) = missing.iter().map(Task::step).min() else { return Ok(Next::Publish(Box::new(manifest))) };
+    let Planner { mut missing, mut manifest, .. } = planner;
+    let Some(step) = missing.iter().map(Task::step).min() else {
+        manifest.record.warnings.extend(run.compiled.warnings(&run.mill.library).iter().map(ToString::to_string));
+        return Ok(Next::Publish(Box::new(manifest)));
+    };
     missing.retain(|task| task.step() == step);
     Ok(Next::Tasks(step, missing))
 }

@@ -58,6 +58,7 @@ SELECT id FROM a WHERE k = 1 OR n IN (SELECT max(n) FROM b WHERE b.k = a.k)
 SELECT id, n > ALL (SELECT n FROM b WHERE b.k = a.k) AS p, n <> ANY (SELECT n FROM c) AS q, n = ALL (SELECT n FROM e) AS r, n <> ALL (SELECT n FROM c) AS u FROM a
 SELECT id FROM a WHERE EXISTS (SELECT count(*) FROM e WHERE e.k = a.k)
 SELECT id FROM a WHERE EXISTS (SELECT k FROM b WHERE b.id > a.id GROUP BY k HAVING count(*) > 1)
+SELECT id FROM a WHERE k IN ((SELECT max(k) FROM b), 2) OR n IN ((SELECT min(n) FROM b) + 6, 50) OR id IN ((SELECT 1) UNION (SELECT 2))
 
 -- In an ON.
 SELECT a.id AS p, b.id AS q FROM a JOIN b ON b.k = a.k AND b.id = (SELECT max(id) FROM b u WHERE u.k = a.k AND u.n <= b.n)

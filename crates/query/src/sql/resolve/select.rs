@@ -87,15 +87,17 @@ impl Resolver<'_> {
         for key in &mut sort_keys {
             let written = key.expr.clone();
             self.sort_key(&mut key.expr, is_distinct_on)?;
-            if self.scope.has_interim_names()
-                && position(&key.expr).is_none()
-                && (hides_input || self.is_mistyped(&key.expr))
-            {
+            if !self.scope.has_interim_names() || position(&key.expr).is_some() {
+                continue;
+            }
+            if hides_input || self.is_mistyped(&key.expr) {
                 // The column cannot be meant. With no keys, none can be read where an alias has its name.
                 let keys = self.scope.keys.replace(Vec::new());
                 key.expr = written;
                 self.sort_key(&mut key.expr, is_distinct_on)?;
                 self.scope.keys = keys;
+            } else {
+                self.warn_of_hidden_alias(&written);
             }
         }
         self.tell_apart(select, &mut sort_keys)?;

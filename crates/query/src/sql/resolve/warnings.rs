@@ -6,6 +6,8 @@ use datafusion::sql::sqlparser::ast::{
     BinaryOperator, Expr, FunctionArg, FunctionArgExpr, FunctionArguments, UnaryOperator, Value, ValueWithSpan,
 };
 
+use super::names::has_part;
+use super::scope::Item;
 use super::{Resolver, tree};
 
 const FROM_THE_END: &str = "substr does not count a negative start from the end; write right(text, n)";
@@ -22,6 +24,18 @@ impl Resolver<'_> {
         if let Expr::Value(ValueWithSpan { value: Value::SingleQuotedString(_), .. }) = key {
             self.warnings
                 .insert("ORDER BY a text in single quotes sorts nothing; put a name in double quotes".to_owned());
+        }
+    }
+
+    pub(super) fn warn_of_hidden_alias(&mut self, sort_key: &Expr) {
+        let is_used =
+            |name: &str| has_part(sort_key, |part| matches!(part, Expr::Identifier(word) if tree::name(word) == name));
+        let mut hidden =
+            self.scope.items.iter().filter(|item| item.interim_name.is_some() && self.scope.keys.is_none());
+        if let Some(Item { name, .. }) = hidden.find(|item| is_used(&item.name)) {
+            self.warnings.insert(format!(
+                "`{name}` within an ORDER BY expression is the table's column, not the alias; rename the alias"
+            ));
         }
     }
 
