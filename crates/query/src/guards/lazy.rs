@@ -8,7 +8,7 @@ use datafusion::error::Result;
 use datafusion::logical_expr::utils::{split_binary_owned, split_conjunction_owned};
 use datafusion::logical_expr::{Case, Expr, Filter, LogicalPlan, Operator, lit, when};
 
-use super::risk::can_fail;
+use super::risk::{can_fail, is_likely_to_fail};
 use crate::rewrite::nodes::{filter, input_schema, map_named};
 use crate::safeguards;
 
@@ -17,6 +17,9 @@ pub(crate) fn one_after_another(plan: LogicalPlan) -> Result<LogicalPlan> {
         let schema = input_schema(&node);
         match node {
             LogicalPlan::Filter(own) => stack(own).map(Transformed::yes),
+            LogicalPlan::Join(ref join) if join.on.is_empty() => map_named(node, |condition| {
+                short_circuit(condition, &schema)?.transform_data(|lazy| keep_in_the_loop(lazy, &schema))
+            }),
             _ => map_named(node, |expr| short_circuit(expr, &schema)),
         }
     })?;
@@ -33,6 +36,17 @@ fn stack(Filter { predicate, input, .. }: Filter) -> Result<LogicalPlan> {
         rows = filter(rows, [safeguards::pinned(short_circuit(condition, &schema)?.data)]);
     }
     Ok(rows)
+}
+
+/// A join without keys would first compute, for all rows of a side, each part of its condition that uses only that side.
+fn keep_in_the_loop(condition: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
+    if !is_likely_to_fail(&condition, schema) {
+        return Ok(Transformed::no(condition));
+    }
+    condition.transform_up(|part| match part {
+        Expr::Column(_) => Ok(Transformed::yes(safeguards::pinned(part))),
+        _ => Ok(Transformed::no(part)),
+    })
 }
 
 pub(crate) fn short_circuit(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {

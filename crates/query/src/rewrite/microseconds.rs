@@ -6,9 +6,13 @@ use std::sync::Arc;
 use arrow::datatypes::TimeUnit::{Microsecond, Nanosecond};
 use arrow::datatypes::{DataType, Field, FieldRef};
 use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
-use datafusion::common::{DFSchema, DFSchemaRef};
+use datafusion::common::{DFSchema, DFSchemaRef, ToDFSchema};
+use datafusion::datasource::cte_worktable::CteWorkTable;
+use datafusion::datasource::{DefaultTableSource, provider_as_source};
 use datafusion::error::Result;
-use datafusion::logical_expr::{Cast, Expr, ExprSchemable, LogicalPlan, TryCast, cast, lit, try_cast};
+use datafusion::logical_expr::{
+    Cast, Expr, ExprSchemable, LogicalPlan, TableScan, TryCast, Union, Values, cast, lit, try_cast,
+};
 
 use super::nodes::{coerce_again, map_all_expressions};
 
@@ -67,13 +71,27 @@ fn coarsen_operands(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> 
 
 /// These nodes state their types, where the others derive them.
 fn coarsen_declared_columns(mut node: LogicalPlan) -> Result<Transformed<LogicalPlan>> {
-    let schema: &mut DFSchemaRef = match &mut node {
-        LogicalPlan::Union(union) => &mut union.schema,
-        LogicalPlan::Values(values) => &mut values.schema,
+    match &mut node {
+        LogicalPlan::Union(Union { schema, .. }) | LogicalPlan::Values(Values { schema, .. }) => {
+            *schema = coarser_schema(schema)?;
+        }
+        // The rows so far of a recursive query.
+        LogicalPlan::TableScan(scan) if let Some(rows) = work_table(scan) => {
+            let columns = coarser_schema(&rows.schema().to_dfschema()?)?;
+            scan.source = provider_as_source(Arc::new(CteWorkTable::new(rows.name(), Arc::clone(columns.inner()))));
+            scan.projected_schema = coarser_schema(&scan.projected_schema)?;
+        }
         _ => return Ok(Transformed::no(node)),
-    };
+    }
+    Ok(Transformed::yes(node))
+}
+
+fn work_table(scan: &TableScan) -> Option<&CteWorkTable> {
+    scan.source.downcast_ref::<DefaultTableSource>()?.table_provider.downcast_ref()
+}
+
+fn coarser_schema(schema: &DFSchema) -> Result<DFSchemaRef> {
     let coarse = |field: &FieldRef| coarser_field(field).unwrap_or_else(|| Arc::clone(field));
     let fields = schema.iter().map(|(table, field)| (table.cloned(), coarse(field))).collect();
-    *schema = Arc::new(DFSchema::new_with_metadata(fields, schema.metadata().clone())?);
-    Ok(Transformed::yes(node))
+    DFSchema::new_with_metadata(fields, schema.metadata().clone()).map(Arc::new)
 }

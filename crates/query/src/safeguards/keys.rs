@@ -4,7 +4,7 @@ use arrow::datatypes::{DataType, IntervalUnit};
 use datafusion::common::DFSchema;
 use datafusion::common::tree_node::Transformed;
 use datafusion::error::Result;
-use datafusion::logical_expr::{Expr, ExprSchemable, LogicalPlan, SortExpr};
+use datafusion::logical_expr::{Distinct, Expr, ExprSchemable, LogicalPlan, SortExpr};
 
 use super::intervals::{comparable, is_interval};
 use super::scalar::Safeguard;
@@ -19,6 +19,10 @@ pub(super) fn guard_node(mut node: LogicalPlan, schema: &DFSchema) -> Result<Log
             let (leading, last) = sort.expr.split_at_mut(last);
             guard_order(leading, schema);
             last.iter_mut().for_each(|key| key.expr = comparable(std::mem::take(&mut key.expr), schema));
+        }
+        LogicalPlan::Distinct(Distinct::On(distinct)) => {
+            let order = distinct.sort_expr.iter_mut().flatten().map(|key| &mut key.expr);
+            order.chain(&mut distinct.on_expr).for_each(|key| *key = sortable(std::mem::take(key), schema));
         }
         LogicalPlan::Join(join) => {
             for key in join.on.iter_mut().flat_map(|(left, right)| [left, right]) {
@@ -38,11 +42,22 @@ pub(super) fn guard_node(mut node: LogicalPlan, schema: &DFSchema) -> Result<Log
     Ok(node)
 }
 
-/// `round(-0.1)` is `-0.0`, which would come before `0.0` and not tie with it.
 pub(super) fn guard_order(keys: &mut [SortExpr], schema: &DFSchema) {
-    for key in keys {
-        let value = comparable(std::mem::take(&mut key.expr), schema);
-        key.expr = if is_float(&value, schema) { Safeguard::UnsignedZero.around(value) } else { value };
+    keys.iter_mut().for_each(|key| key.expr = sortable(std::mem::take(&mut key.expr), schema));
+}
+
+/// `round(-0.1)` is `-0.0`, which would come before `0.0` and not tie with it.
+fn sortable(key: Expr, schema: &DFSchema) -> Expr {
+    if is_float(&key, schema) { Safeguard::UnsignedZero.around(key.unalias()) } else { comparable(key, schema) }
+}
+
+/// The arguments of a distinct aggregate, and the parts of a tuple among them.
+pub(super) fn guard_distinct(arguments: &mut [Expr], schema: &DFSchema) {
+    for argument in arguments {
+        match argument {
+            Expr::ScalarFunction(tuple) if tuple.name() == "struct" => guard_distinct(&mut tuple.args, schema),
+            _ => *argument = canonical(std::mem::take(argument), schema),
+        }
     }
 }
 

@@ -69,11 +69,11 @@ fn guard_aggregate(mut call: AggregateFunction, schema: &DFSchema) -> Result<Agg
         call.func = collecting::replace(&call.func).unwrap_or(call.func);
     }
     call.func = by_length(call.func, &mut given.args, schema)?;
-    let [argument] = given.args.as_mut_slice() else { return Ok(call) };
-    let data_type = argument.get_type(schema)?;
     if given.distinct && given.order_by.is_empty() {
-        *argument = keys::canonical(std::mem::take(argument), schema);
+        keys::guard_distinct(&mut given.args, schema);
     }
+    let [argument] = given.args.as_slice() else { return Ok(call) };
+    let data_type = argument.get_type(schema)?;
     Ok(AggregateFunction { func: wide::replace(&call.func, &data_type).unwrap_or(call.func), ..call })
 }
 
@@ -93,6 +93,9 @@ fn guard_window(mut call: WindowFunction, schema: &DFSchema) -> Result<WindowFun
     }
     let WindowFunctionDefinition::AggregateUDF(function) = call.fun else { return Ok(call) };
     let mut function = by_length(function, &mut given.args, schema)?;
+    if given.distinct {
+        keys::guard_distinct(&mut given.args, schema);
+    }
     if let [argument] = given.args.as_slice() {
         let (data_type, is_moving) = (argument.get_type(schema)?, !given.window_frame.start_bound.is_unbounded());
         let moving = || moving::replace(&function, &data_type).filter(|_| is_moving && !given.distinct);

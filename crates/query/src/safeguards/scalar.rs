@@ -32,7 +32,7 @@ pub(super) enum Safeguard {
     Days,
     /// A subquery's value, if the number of its rows allows.
     OnlyValue,
-    /// Its operand. It claims to be volatile, which keeps a filter from being merged with another.
+    /// Its operand. It claims to be volatile, so that DataFusion leaves what uses it in its place.
     Pinned,
 }
 
@@ -61,8 +61,8 @@ pub(crate) fn only_value(value: Expr, rows: Expr) -> Expr {
     Safeguard::OnlyValue.call(vec![value, rows])
 }
 
-pub(crate) fn pinned(condition: Expr) -> Expr {
-    Safeguard::Pinned.around(condition)
+pub(crate) fn pinned(value: Expr) -> Expr {
+    Safeguard::Pinned.around(value)
 }
 
 /// What the query says, if `expr` stands in for that.

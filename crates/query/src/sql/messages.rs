@@ -84,9 +84,12 @@ fn unsupported(message: &str) -> String {
     // This opening is followed by a dump of the expression's structure.
     match message.strip_prefix("Physical plan does not support logical expression ") {
         Some(dump) if dump.starts_with("OuterReferenceColumn") => {
-            "a subquery or UNNEST in FROM cannot use this column of another table; write a join, or SELECT unnest(column)".to_owned()
+            "a subquery uses an outer column that is not at hand there; after GROUP BY, it can use only the keys"
+                .to_owned()
         }
-        Some(dump) if dump.contains("subquery") => "a subquery of this form is not supported; write it as a join".to_owned(),
+        Some(dump) if dump.contains("subquery") => {
+            "a subquery of this form is not supported; write it as a join".to_owned()
+        }
         Some(dump) if dump.starts_with("Unnest") => {
             "unnest cannot be used here; select it in a subquery, and use that column".to_owned()
         }

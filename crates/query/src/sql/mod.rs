@@ -5,6 +5,7 @@
 
 mod context;
 mod function_names;
+mod laterals;
 mod messages;
 mod parameters;
 mod parse;

@@ -1,15 +1,15 @@
 //! Rewrites what DataFusion knows only by another spelling.
 
 use std::convert::Infallible;
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{self, Continue};
 
 use datafusion::sql::sqlparser::ast::BinaryOperator::{Gt, GtEq, Lt, LtEq};
 use datafusion::sql::sqlparser::ast::{
-    BinaryOperator, CteAsMaterialized, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, JoinOperator,
-    LimitClause, Query, Select, SelectFlavor, SelectItem, TableAliasColumnDef, TableFactor, TableWithJoins, Value,
-    ValueWithSpan, Visit, VisitMut, VisitorMut, WildcardAdditionalOptions, visit_expressions,
+    BinaryOperator, CteAsMaterialized, Expr, JoinOperator, LimitClause, Query, Select, SelectFlavor, SelectItem,
+    TableFactor, TableWithJoins, Value, ValueWithSpan, VisitMut, VisitorMut, WildcardAdditionalOptions,
 };
 
+use super::laterals::{self, names_a_column};
 use super::resolve::{binary, call};
 
 pub(super) fn respell(tree: &mut impl VisitMut) {
@@ -42,19 +42,14 @@ impl VisitorMut for Spelling {
             select.projection = vec![SelectItem::Wildcard(WildcardAdditionalOptions::default())];
         }
         select.from.iter_mut().for_each(name_the_side);
+        laterals::join_earlier_tables(&mut select.from);
         Continue(())
     }
 
     fn pre_visit_table_factor(&mut self, table: &mut TableFactor) -> ControlFlow<Infallible> {
-        match table {
-            TableFactor::NestedJoin { table_with_joins, .. } => name_the_side(table_with_joins),
-            // In `FROM posts, unnest(tags) AS tag`, the name is the column's too.
-            TableFactor::UNNEST { alias: Some(alias), array_exprs, .. }
-                if alias.columns.is_empty() && array_exprs.len() == 1 && names_a_column(array_exprs) =>
-            {
-                alias.columns.push(TableAliasColumnDef { name: alias.name.clone(), data_type: None });
-            }
-            _ => {}
+        laterals::respell_unnest(table);
+        if let TableFactor::NestedJoin { table_with_joins, .. } = table {
+            name_the_side(table_with_joins);
         }
         Continue(())
     }
@@ -67,7 +62,6 @@ impl VisitorMut for Spelling {
             Expr::Array(list) if names_a_column(&list.elem) => {
                 *expr = Expr::Function(call("make_array", std::mem::take(&mut list.elem)));
             }
-            Expr::Function(call) if call.over.is_some() => claim_null_treatment(call),
             Expr::BinaryOp { left, op: Lt | LtEq | Gt | GtEq, right } => put_nulls_last(left, right),
             Expr::Interval(interval) => match interval.value.as_mut() {
                 // A window's frame takes `INTERVAL '6' DAYS` only with the quotes.
@@ -90,15 +84,6 @@ impl VisitorMut for Spelling {
     }
 }
 
-/// In `first_value(max(x) IGNORE NULLS) OVER (…)`, the parser gives the two words to `max`.
-fn claim_null_treatment(window: &mut Function) {
-    if let FunctionArguments::List(list) = &mut window.args
-        && let Some(FunctionArg::Unnamed(FunctionArgExpr::Expr(Expr::Function(last)))) = list.args.last_mut()
-    {
-        window.null_treatment = window.null_treatment.or_else(|| last.null_treatment.take());
-    }
-}
-
 /// DataFusion would find `(NULL, 1) < (2, 1)`, though a null sorts last.
 fn put_nulls_last(left: &mut Expr, right: &mut Expr) {
     if let (Expr::Tuple(left), Expr::Tuple(right)) = (left, right) {
@@ -116,9 +101,4 @@ fn name_the_side(tables: &mut TableWithJoins) {
             _ => continue,
         };
     }
-}
-
-fn names_a_column(exprs: &impl Visit) -> bool {
-    let is_name = |expr: &Expr| matches!(expr, Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Subquery(_));
-    visit_expressions(exprs, |expr| if is_name(expr) { Break(()) } else { Continue(()) }).is_break()
 }

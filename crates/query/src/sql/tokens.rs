@@ -30,6 +30,7 @@ pub(super) fn mend(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
                 drop_materialized(&mut mended);
                 mended.push(next);
             }
+            (_, Token::RParen) => mended.insert(closing_position(&mended), next),
             _ => mended.push(next),
         }
     }
@@ -69,6 +70,22 @@ fn subquery_in_a_list(item: &[TokenWithSpan]) -> Option<usize> {
     })?;
     let after = item[end + 1..].iter().map(|next| &next.token).find(|next| !is_blank(next))?;
     (!matches!(after, Token::RParen | Token::Word(_))).then_some(end + 1)
+}
+
+/// The parser would give the last words of `first_value(max(x) IGNORE NULLS)` to `max`, so they go after the call.
+fn closing_position(tokens: &[TokenWithSpan]) -> usize {
+    let mut before = tokens.iter().enumerate().rev().filter(|(_, last)| !matches!(last.token, Token::Whitespace(_)));
+    let mut word = || before.next().and_then(|(position, last)| Some((position, plain_word(&last.token)?)));
+    match (word(), word()) {
+        (Some((_, nulls)), Some((position, ignore)))
+            if nulls == "NULLS"
+                && ["IGNORE", "RESPECT"].contains(&ignore.as_str())
+                && backwards(&tokens[..position]).next() == Some(&Token::RParen) =>
+        {
+            position
+        }
+        _ => tokens.len(),
+    }
 }
 
 /// Whether a `WITH` query is computed once does not depend on the hint.

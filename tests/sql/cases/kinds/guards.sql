@@ -29,6 +29,7 @@ SELECT a.id AS p, b.id AS q FROM a JOIN b ON a.n = b.n AND a.n <> 0 AND 100 / b.
 SELECT id, (SELECT 100 / u.n FROM a u WHERE u.id = a.id) AS v FROM a WHERE n <> 0
 SELECT id FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.n = a.n AND a.n <> 0 AND 100 / b.n > 1)
 SELECT id, CASE WHEN k = 4 THEN (SELECT id FROM c WHERE c.id = a.k OR a.k < 4) END AS v FROM a -- SELECT id, CASE WHEN k = 4 THEN 4 END FROM a
+SELECT a.id AS p, b.id AS q FROM a FULL JOIN b ON b.s < a.s AND a.code NOT LIKE 'x%' AND CAST(a.code AS INT) = 2
 
 -- The guard is a constant, as with a parameter.
 SELECT id, CASE WHEN '' <> '' THEN CAST('' AS DATE) ELSE d END AS p FROM a WHERE 'all' = 'all' OR k = CAST('all' AS INT)

@@ -19,6 +19,8 @@ SELECT id FROM a ORDER BY round(x), id
 SELECT id FROM a ORDER BY round(x) DESC, id LIMIT 12
 SELECT array_agg(id ORDER BY round(x), id) AS p, count(DISTINCT round(x)) AS q FROM a
 SELECT id, count(*) OVER (PARTITION BY CAST(x AS REAL) * 0) AS p FROM a
+SELECT id, count(DISTINCT round(x)) OVER (ORDER BY id ROWS 9 PRECEDING) AS p, (SELECT count(DISTINCT (round(x), 1)) FROM a) AS q FROM a
+SELECT DISTINCT ON (round(x)) id FROM a ORDER BY round(x), id
 
 -- Ranks and lengths are whole numbers.
 SELECT id, (row_number() OVER (ORDER BY id) + 1) / 2 AS p, coalesce(rank() OVER (ORDER BY k), 0) / 2 AS q, array_length([k, n, 1]) / 2 - 3 AS r FROM a

@@ -11,6 +11,7 @@ SELECT id, sum(DISTINCT n) OVER (ORDER BY id ROWS 4 PRECEDING) AS p, first_value
 SELECT id, lag(n, 1, n) OVER (ORDER BY id) AS p, lead(n, 2, k + 1) OVER (PARTITION BY f ORDER BY id) AS q, lag(n, 1, id IGNORE NULLS) OVER (ORDER BY id) AS r FROM a
 SELECT id, (k, n) < (2, 1) AS p, (k + 1, n) >= (2, 0) AS q, (abs(k), n) IN ((1, 0), (2, 2)) AS r FROM a
 SELECT count(DISTINCT (CAST(ts AS DATE), k)) AS p, arg_max(id, (-id, id)) AS q FROM a
+SELECT id, last_value(k + abs(n) IGNORE NULLS) OVER (ORDER BY id) AS p FROM a
 
 -- The order of a subquery.
 SELECT id, row_number() OVER () AS p, lead(id) OVER () AS q, sum(id) OVER (ROWS 1 PRECEDING) AS r, rank() OVER () AS u FROM (SELECT id FROM a ORDER BY n DESC, id) -- SELECT id, row_number() OVER w, lead(id) OVER w, sum(id) OVER (w ROWS 1 PRECEDING), 1 FROM a WINDOW w AS (ORDER BY n DESC, id)

@@ -83,3 +83,6 @@ SELECT id, p FROM a JOIN unnest([k, id]) AS u (p) ON p > 3
 SELECT id FROM a WHERE EXISTS (SELECT 1 FROM unnest([a.k, a.id]) AS u (p) WHERE p = 3)
 SELECT id, (SELECT sum(p) FROM unnest([a.k, a.id]) AS u (p)) AS v FROM a
 SELECT id, part FROM a, unnest(string_to_array(s, ',')) AS part WHERE s <> '' -- SELECT id, unnest(string_to_array(s, ',')) FROM a WHERE s <> ''
+SELECT id, p, q FROM a, generate_series(1, a.k) AS g (p) CROSS JOIN LATERAL unnest([p, n]) AS u (q)
+SELECT a.id, l.s FROM a, unnest([a.k, a.n]) AS u (p) LEFT JOIN l ON l.id = p
+SELECT a.id, c.id AS other, p FROM a, c JOIN unnest([a.k, a.n]) AS u (p) ON c.id = p
