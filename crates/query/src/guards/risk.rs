@@ -1,6 +1,7 @@
 //! Which expressions can fail on some rows.
 
 use arrow::datatypes::DataType;
+use arrow::datatypes::TimeUnit::Microsecond;
 use datafusion::common::tree_node::{Transformed, TreeNode};
 use datafusion::common::{DFSchema, ScalarValue};
 use datafusion::functions::expr_fn::nullif;
@@ -101,7 +102,8 @@ fn is_never_zero(divisor: &Expr) -> bool {
 fn always_fits(from: &DataType, to: &DataType) -> bool {
     let is_widened =
         from.is_signed_integer() && to.is_signed_integer() && from.primitive_width() <= to.primitive_width();
-    to.is_string() || is_widened || (from.is_numeric() && to.is_floating())
+    let is_a_moment = from.is_temporal() && matches!(to, DataType::Date32 | DataType::Timestamp(Microsecond, _));
+    to.is_string() || is_widened || is_a_moment || (from.is_numeric() && to.is_floating())
 }
 
 fn type_of(expr: &Expr, schema: &DFSchema) -> DataType {
