@@ -42,6 +42,8 @@ static STATE: LazyLock<SessionState> = LazyLock::new(|| {
     options.sql_parser.enable_subquery_sort_elimination = false;
     // Every column of a partial may be null, whatever the plan above it was told.
     options.execution.skip_physical_aggregate_schema_check = true;
+    // With it, `… UNION … ORDER BY x LIMIT n` can get a plan whose merge has no sort below it.
+    options.optimizer.enable_topk_aggregation = false;
     let mut builder = SessionStateBuilder::new().with_config(config).with_default_features();
     functions::register(&mut builder);
     crate::data::hold_lookups(&mut builder);

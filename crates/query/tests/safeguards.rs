@@ -129,3 +129,11 @@ async fn a_panic_is_an_error() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_subquery_with_two_rows_is_no_value() {
+    let mill = amounts(&[&[5, 6], &[5]]).await;
+    let sql = "SELECT (SELECT id FROM sales other WHERE other.amount = sales.amount) FROM sales";
+    assert_fails(&mill, sql, "more than one row").await;
+    assert_eq!(result(&mill, &format!("{sql} WHERE amount = 6")).await, [json!([1])]);
+}

@@ -189,7 +189,8 @@ AGGREGATES = {
         "sum(100 / {int1}) FILTER (WHERE {int1} <> 0)",
         "max(CAST({code1} AS INT)) FILTER (WHERE {code1} NOT LIKE 'x%')",
     ],
-    "float": ["sum({float}){filter}", "sum(DISTINCT {float}){filter}", "median(CAST({float} AS DOUBLE)){filter}"],
+    # DuckDB's sum of a decimal has 38 digits, and then rounds whatever has more places beside it.
+    "float": [f"{call}CAST({{float}} AS DOUBLE)){{filter}}" for call in ("sum(", "sum(DISTINCT ", "median(")],
     "bool": ["{bool_and|bool_or}({bool}){filter}"],
 }
 EXTREMES = ["{min|max}({same}){filter}"]
@@ -227,7 +228,12 @@ FINAL_SCALARS = ["({float} / nullif({float}, 0))", "({int} * {tenths})", "sqrt(a
 
 # Window functions that need a total order. The first take no frame.
 POSITIONS = {"int": ["row_number()", "row_number()", "ntile({2|3|5})"]}
-NEIGHBOURS = ["{lag|lead}({same})", "{lag|lead}({same}, {2|0|1})", "{lag|lead}({same}, 1, {literal})"]
+NEIGHBOURS = [
+    "{lag|lead}({same})",
+    "{lag|lead}({same}, {2|0|1})",
+    # DuckDB would round the default to the places of a decimal value.
+    "{lag|lead}(if(true, {same}, {literal1}), 1, {literal1})",
+]
 FRAME_VALUES = ["{first_value|last_value}({same}{| IGNORE NULLS})", "nth_value({same}, {2|1|3})"]
 FRAME_LISTS = ["{array_agg|list}({any}){filter}", "string_agg({text}, '/'){filter}"]
 

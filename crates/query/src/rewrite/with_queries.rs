@@ -6,8 +6,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use datafusion::common::ScalarValue;
-use datafusion::common::tree_node::Transformed;
+use datafusion::common::tree_node::{Transformed, TreeNode};
+use datafusion::common::{ScalarValue, not_impl_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::{
     Distinct, Expr, LogicalPlan, MaterializedCte, MaterializedCteId, MaterializedCtePlan, MaterializedCteScan, Sort,
@@ -20,10 +20,31 @@ use crate::data::Relation;
 
 /// Every `WITH` query comes here as one to be kept, since `sql::spelling` has marked it so.
 pub(super) fn inline_repeatable(plan: LogicalPlan) -> Result<LogicalPlan> {
+    refuse_random_copies(&plan)?;
     let names = Names::new(&plan);
     map_with_queries(plan, |named| {
         if named.scans()?.len() < 2 || is_repeatable(&named.cte) { inline(named) } else { keep(named, &names) }
     })
+}
+
+/// DataFusion takes a query with a lateral table for a correlated one, and has copied it in spite of the mark.
+fn refuse_random_copies(plan: &LogicalPlan) -> Result<()> {
+    let is_lateral = |node: &LogicalPlan| Ok(matches!(node, LogicalPlan::Subquery(_)));
+    let mut seen = Vec::new();
+    let has_copy = |node: &LogicalPlan| {
+        let is_at_risk = matches!(node, LogicalPlan::SubqueryAlias(_))
+            && is_volatile(node)
+            && node.exists(is_lateral).unwrap_or(false);
+        let is_copy = is_at_risk && seen.contains(node);
+        seen.extend(is_at_risk.then(|| node.clone()));
+        is_copy
+    };
+    if is_volatile(plan) && any_node(plan, has_copy) {
+        return not_impl_err!(
+            "naming a WITH query twice if it has both random() and LATERAL or unnest in FROM; move the unnest into a view"
+        );
+    }
+    Ok(())
 }
 
 pub(crate) fn inline_all(plan: LogicalPlan) -> Result<LogicalPlan> {
@@ -81,8 +102,11 @@ pub(super) fn is_repeatable(plan: &LogicalPlan) -> bool {
         }
         _ => false,
     };
-    let is_volatile = any_node(plan, |node| any_expr(node, Expr::is_volatile_node));
-    !(is_volatile || (any_node(plan, minds_the_order) && any_node(plan, comes_in_any_order)))
+    !(is_volatile(plan) || (any_node(plan, minds_the_order) && any_node(plan, comes_in_any_order)))
+}
+
+fn is_volatile(plan: &LogicalPlan) -> bool {
+    any_node(plan, |node| any_expr(node, Expr::is_volatile_node))
 }
 
 /// Rows that are computed once, for a plan that has yet to be built on them.

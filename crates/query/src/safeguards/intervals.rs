@@ -6,10 +6,9 @@
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, AsArray};
-use arrow::compute::cast as cast_array;
+use arrow::compute::{CastOptions, cast as cast_array, cast_with_options};
 use arrow::datatypes::{
-    DataType, DurationMicrosecondType, DurationSecondType, IntervalMonthDayNano, IntervalMonthDayNanoType,
-    IntervalUnit, TimeUnit,
+    DataType, DurationMicrosecondType, IntervalMonthDayNano, IntervalMonthDayNanoType, IntervalUnit, TimeUnit,
 };
 use arrow::error::ArrowError;
 use datafusion::common::DFSchema;
@@ -24,8 +23,8 @@ use crate::rewrite::nodes::{columns, named_as, project};
 pub(super) const LENGTH: DataType = DataType::Duration(TimeUnit::Microsecond);
 pub(super) const INTERVAL: DataType = DataType::Interval(IntervalUnit::MonthDayNano);
 const SECONDS: DataType = DataType::Duration(TimeUnit::Second);
-const SECONDS_PER_DAY: i64 = 86_400;
-pub(super) const NANOS_PER_DAY: i64 = SECONDS_PER_DAY * 1_000_000_000;
+const MICROS_PER_DAY: i64 = 86_400_000_000;
+pub(super) const NANOS_PER_DAY: i64 = MICROS_PER_DAY * 1000;
 const DAYS_PER_MONTH: i64 = 30;
 
 pub(super) fn is_interval(expr: &Expr, schema: &DFSchema) -> bool {
@@ -50,7 +49,7 @@ pub(crate) fn storable(query: &LogicalPlan) -> Result<LogicalPlan> {
     project(query.clone(), named_as(selected.into_iter().map(|column| comparable(column, schema)).collect(), schema))
 }
 
-/// Mends the expression if it is itself a comparison of intervals, or the days that are added to a date.
+/// Mends the expression if it is itself a comparison of intervals, or a cast to one.
 pub(super) fn guard(mut expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
     use Operator::{Eq, Gt, GtEq, IsDistinctFrom, IsNotDistinctFrom, Lt, LtEq, NotEq};
     let length = |operand: &mut Expr| *operand = comparable(std::mem::take(operand), schema);
@@ -60,10 +59,10 @@ pub(super) fn guard(mut expr: Expr, schema: &DFSchema) -> Result<Transformed<Exp
         {
             &binary.left
         }
-        Expr::Cast(Cast { expr: seconds, field })
-            if *field.data_type() == INTERVAL && seconds.get_type(schema)? == SECONDS =>
+        Expr::Cast(Cast { expr: duration, field })
+            if *field.data_type() == INTERVAL && matches!(duration.get_type(schema)?, SECONDS | LENGTH) =>
         {
-            return Ok(Transformed::yes(Safeguard::Days.call(vec![std::mem::take(seconds)])));
+            return Ok(Transformed::yes(Safeguard::AsInterval.call(vec![std::mem::take(duration)])));
         }
         Expr::Between(between) => &between.expr,
         Expr::InList(list) => &list.expr,
@@ -104,8 +103,7 @@ fn spelt_out(function: &str, arguments: &[Expr]) -> Result<Option<Expr>> {
 pub(super) fn lengths(intervals: &ArrayRef) -> Result<ArrayRef, ArrowError> {
     let length = |interval: IntervalMonthDayNano| {
         let days = i64::from(interval.months) * DAYS_PER_MONTH + i64::from(interval.days);
-        let micros =
-            days.checked_mul(NANOS_PER_DAY / 1000).and_then(|whole| whole.checked_add(interval.nanoseconds / 1000));
+        let micros = days.checked_mul(MICROS_PER_DAY).and_then(|whole| whole.checked_add(interval.nanoseconds / 1000));
         micros.ok_or_else(|| ArrowError::ComputeError("an interval is too long to be compared".to_owned()))
     };
     let intervals = cast_array(intervals, &INTERVAL)?;
@@ -113,13 +111,15 @@ pub(super) fn lengths(intervals: &ArrayRef) -> Result<ArrayRef, ArrowError> {
     Ok(Arc::new(intervals.try_unary::<_, DurationMicrosecondType, _>(length)?))
 }
 
-pub(super) fn of_seconds(seconds: &ArrayRef) -> Result<ArrayRef, ArrowError> {
-    let interval = |seconds: i64| {
-        let days = i32::try_from(seconds / SECONDS_PER_DAY);
-        let days = days.map_err(|_| ArrowError::ComputeError("too many days are added to a date".to_owned()))?;
-        Ok::<_, ArrowError>(IntervalMonthDayNano::new(0, days, seconds % SECONDS_PER_DAY * 1_000_000_000))
+/// As DataFusion's cast does, but in days where its nanoseconds would overflow.
+pub(super) fn of_durations(durations: &ArrayRef) -> Result<ArrayRef, ArrowError> {
+    let interval = |micros: i64| {
+        let (days, rest) = ((micros / MICROS_PER_DAY) as i32, micros % MICROS_PER_DAY * 1000);
+        let in_days = IntervalMonthDayNano::new(0, days, rest);
+        micros.checked_mul(1000).map_or(in_days, |nanos| IntervalMonthDayNano::new(0, 0, nanos))
     };
-    Ok(Arc::new(seconds.as_primitive::<DurationSecondType>().try_unary::<_, IntervalMonthDayNanoType, _>(interval)?))
+    let micros = cast_with_options(durations, &LENGTH, &CastOptions { safe: false, ..CastOptions::default() })?;
+    Ok(Arc::new(micros.as_primitive::<DurationMicrosecondType>().unary::<_, IntervalMonthDayNanoType>(interval)))
 }
 
 /// Counts 24 hours as a day, so that equal intervals have equal bits. Months stay, as 30 days added to a date are none.

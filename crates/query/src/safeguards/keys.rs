@@ -47,7 +47,7 @@ pub(super) fn guard_order(keys: &mut [SortExpr], schema: &DFSchema) {
 }
 
 /// `round(-0.1)` is `-0.0`, which would come before `0.0` and not tie with it.
-fn sortable(key: Expr, schema: &DFSchema) -> Expr {
+pub(super) fn sortable(key: Expr, schema: &DFSchema) -> Expr {
     if is_float(&key, schema) { Safeguard::UnsignedZero.around(key.unalias()) } else { comparable(key, schema) }
 }
 

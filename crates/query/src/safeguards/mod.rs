@@ -62,8 +62,15 @@ fn guard(expr: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
 fn guard_aggregate(mut call: AggregateFunction, schema: &DFSchema) -> Result<AggregateFunction> {
     let given = &mut call.params;
     // A distinct call must be ordered by its very argument, and a percentile is taken of its key.
-    if !given.distinct && !call.func.supports_within_group_clause() {
-        keys::guard_order(&mut given.order_by, schema);
+    if !given.order_by.is_empty() && !call.func.supports_within_group_clause() {
+        match given.args.first_mut() {
+            _ if !given.distinct => keys::guard_order(&mut given.order_by, schema),
+            Some(value) if keys::is_float(value, schema) => {
+                *value = keys::sortable(std::mem::take(value), schema);
+                keys::guard_order(&mut given.order_by, schema);
+            }
+            _ => {}
+        }
     }
     if call.func.name() == "string_agg" && !given.order_by.is_empty() {
         call.func = collecting::replace(&call.func).unwrap_or(call.func);

@@ -28,8 +28,8 @@ pub(super) enum Safeguard {
     UnsignedZero,
     /// That of an interval.
     Length,
-    /// The interval that `date + days` adds. DataFusion's is in nanoseconds, and so at most 292 years.
-    Days,
+    /// The cast of a duration, as in `date + days`. DataFusion's ends at 292 years.
+    AsInterval,
     /// A subquery's value, if the number of its rows allows.
     OnlyValue,
     /// Its operand. It claims to be volatile, so that DataFusion leaves what uses it in its place.
@@ -71,7 +71,7 @@ pub(crate) fn as_written(expr: &Expr) -> Option<Expr> {
     match (Safeguard::of(expr)?, call.args.as_slice()) {
         (Safeguard::Arithmetic(operator), [left, right]) => Some(binary_expr(left.clone(), operator, right.clone())),
         (Safeguard::Negation, [operand]) => Some(-operand.clone()),
-        (Safeguard::Days, [seconds]) => Some(cast(seconds.clone(), intervals::INTERVAL)),
+        (Safeguard::AsInterval, [duration]) => Some(cast(duration.clone(), intervals::INTERVAL)),
         (_, [operand]) => Some(operand.clone()),
         _ => None,
     }
@@ -93,7 +93,7 @@ impl ScalarUDFImpl for StandIn {
             Safeguard::Canonical => "canonical",
             Safeguard::UnsignedZero => "unsigned_zero",
             Safeguard::Length => "interval_length",
-            Safeguard::Days => "in_days",
+            Safeguard::AsInterval => "as_interval",
             Safeguard::OnlyValue => "only_value",
             Safeguard::Pinned => "pinned",
         }
@@ -122,7 +122,7 @@ impl ScalarUDFImpl for StandIn {
     fn return_type(&self, types: &[DataType]) -> Result<DataType> {
         Ok(match self.safeguard {
             Safeguard::Length => intervals::LENGTH,
-            Safeguard::Days => intervals::INTERVAL,
+            Safeguard::AsInterval => intervals::INTERVAL,
             Safeguard::OnlyValue => types[0].clone(),
             _ => types.iter().find(|given| !given.is_null()).cloned().unwrap_or(DataType::Null),
         })
@@ -160,7 +160,9 @@ impl ScalarUDFImpl for StandIn {
                     _ => Ok(value.clone()),
                 }
             }
-            (Safeguard::Days, [seconds]) => Ok(intervals::of_seconds(&seconds.to_array(call.number_rows)?)?.into()),
+            (Safeguard::AsInterval, [duration]) => {
+                Ok(intervals::of_durations(&duration.to_array(call.number_rows)?)?.into())
+            }
             (Safeguard::Pinned, [operand]) => Ok(operand.clone()),
             _ => internal_err!("{} got {} arguments", self.name(), call.args.len()),
         };

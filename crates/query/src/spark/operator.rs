@@ -80,8 +80,8 @@ fn interval(expr: &Expr) -> Option<IntervalMonthDayNano> {
 /// DataFusion plans `date + days` as a date plus a number of seconds that is cast to an interval.
 fn seconds_in(interval: &Expr) -> Option<&Expr> {
     let Expr::ScalarFunction(call) = interval else { return None };
-    let ("in_days", [Expr::Cast(Cast { expr, .. })]) = (call.name(), &call.args[..]) else { return None };
-    Some(expr)
+    let ("as_interval", [Expr::Cast(Cast { expr, field })]) = (call.name(), &call.args[..]) else { return None };
+    (*field.data_type() == DataType::Duration(TimeUnit::Second)).then_some(expr)
 }
 
 fn days_later(date: &Expr, sign: i64, seconds: &Expr, scope: Scope) -> Result<String> {

@@ -73,6 +73,13 @@ async fn a_constant_cast_in_a_dead_branch() {
 }
 
 #[tokio::test]
+async fn the_top_row_of_a_union() {
+    let sql = "SELECT min(value) OVER () FROM generate_series(1, 3) \
+               UNION (SELECT x FROM (VALUES (7), (5)) t (x) ORDER BY 1 NULLS FIRST LIMIT 4) ORDER BY 1 DESC LIMIT 1";
+    still_needed("enable_topk_aggregation = false", sql, json!([[7]])).await;
+}
+
+#[tokio::test]
 async fn guarded_conditions() {
     let numbers = "generate_series(0, 9) t (n)";
     let sql = format!("SELECT count(*) FROM {numbers} WHERE n <> 0 AND 100 / n > 1");

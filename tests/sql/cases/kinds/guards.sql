@@ -35,3 +35,4 @@ SELECT a.id AS p, b.id AS q FROM a FULL JOIN b ON b.s < a.s AND a.code NOT LIKE 
 SELECT id, CASE WHEN '' <> '' THEN CAST('' AS DATE) ELSE d END AS p FROM a WHERE 'all' = 'all' OR k = CAST('all' AS INT)
 SELECT id FROM (SELECT id, 'x1' AS code FROM a) WHERE code NOT LIKE 'x%' AND CAST(code AS INT) > 1
 SELECT max(CAST('x1' AS INT)) FILTER (WHERE 'x1' NOT LIKE 'x%') AS p, string_agg(s, chr(124) ORDER BY id) FILTER (WHERE k > 1) AS q FROM a
+SELECT id FROM a WHERE 'x1' NOT LIKE 'x%' AND CAST('x1' AS INT) < (SELECT count(*) FROM b WHERE b.k = a.k)

@@ -5,3 +5,6 @@ SELECT a.id AS p, b.id AS q FROM a LEFT JOIN b ON a.n IS NOT DISTINCT FROM b.n A
 
 -- Each joined row has a chance of its own, so some rows of `a` keep only some of their matches.
 SELECT count(*) > 0 AS p FROM (SELECT a.id FROM a, b WHERE random() < 0.5 GROUP BY a.id HAVING count(*) < 15)
+
+-- A union of rows that are known to be sorted.
+SELECT min(ts) OVER () AS p FROM a UNION (SELECT ts FROM b ORDER BY 1 NULLS FIRST LIMIT 4) ORDER BY 1 DESC LIMIT 1

@@ -21,6 +21,7 @@ SELECT array_agg(id ORDER BY round(x), id) AS p, count(DISTINCT round(x)) AS q F
 SELECT id, count(*) OVER (PARTITION BY CAST(x AS REAL) * 0) AS p FROM a
 SELECT id, count(DISTINCT round(x)) OVER (ORDER BY id ROWS 9 PRECEDING) AS p, (SELECT count(DISTINCT (round(x), 1)) FROM a) AS q FROM a
 SELECT DISTINCT ON (round(x)) id FROM a ORDER BY round(x), id
+SELECT array_agg(DISTINCT round(x) ORDER BY round(x) DESC) AS p FROM a
 
 -- Ranks and lengths are whole numbers.
 SELECT id, (row_number() OVER (ORDER BY id) + 1) / 2 AS p, coalesce(rank() OVER (ORDER BY k), 0) / 2 AS q, array_length([k, n, 1]) / 2 - 3 AS r FROM a

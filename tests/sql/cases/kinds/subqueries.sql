@@ -50,6 +50,8 @@ SELECT id, (SELECT max(v) FROM (VALUES (a.n), (a.k), (2)) AS p (v)) AS v FROM a
 SELECT id FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND EXISTS (SELECT 1 FROM c WHERE c.n = b.n AND c.id < a.id))
 SELECT id FROM a WHERE NOT EXISTS (SELECT 1 FROM c WHERE NOT EXISTS (SELECT 1 FROM b WHERE b.k = c.k AND b.id <= a.id))
 SELECT id, (SELECT count(*) FROM b WHERE b.n > (SELECT min(n) FROM c WHERE c.k = a.k)) AS v FROM a
+SELECT id FROM a ORDER BY (SELECT count(*) FROM b WHERE EXISTS (SELECT a.k FROM c WHERE c.k = b.k)), id
+SELECT id FROM a ORDER BY id + (SELECT sum(p) FROM b, unnest([k, 1]) AS u (p))
 
 -- Tests that can be unknown.
 SELECT id, n IN (SELECT n FROM b WHERE b.k = a.k) AS p, n NOT IN (SELECT n FROM b WHERE b.id < a.id) AS q FROM a

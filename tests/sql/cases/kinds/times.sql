@@ -28,3 +28,4 @@ SELECT CAST(1700000000 AS TIMESTAMP) AS p, CAST(TIMESTAMP '1970-01-01 00:00:01' 
 SELECT id, d + INTERVAL '36 hours' AS p, INTERVAL '1 second' + d AS q, d + (ts - TIMESTAMP '2024-01-01') AS r, d - INTERVAL '1 month' AS u FROM a
 SELECT id, coalesce(ts - d, INTERVAL '2 days') AS p, INTERVAL '36 hours' AS q FROM a
 SELECT id, d + k * INTERVAL '1 month' AS p, ts - INTERVAL '90 minutes' * n AS q, d + INTERVAL (k + 1) DAY AS r, d + INTERVAL (n) HOUR AS u FROM a
+SELECT id, (ts - DATE '2999-12-31') + (ts - d) < INTERVAL '-900 years' AS p FROM a

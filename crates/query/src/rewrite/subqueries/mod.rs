@@ -21,7 +21,7 @@ use datafusion::common::tree_node::{Transformed, TreeNode};
 use datafusion::common::{DFSchema, not_impl_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::utils::{conjunction, split_conjunction_owned};
-use datafusion::logical_expr::{Expr, ExprSchemable, Filter, Join, JoinType, LogicalPlan};
+use datafusion::logical_expr::{Expr, ExprSchemable, Filter, Join, JoinType, LogicalPlan, MaterializedCtePlan};
 use outer::Outer;
 use references::{is_correlated, subquery_of};
 pub(super) use sorts::keep_columns_for_sorts;
@@ -54,9 +54,23 @@ fn is_ours(expr: &Expr, schema: &DFSchema) -> bool {
     }
 }
 
-fn flatten(node: LogicalPlan, names: &Names) -> Result<Transformed<LogicalPlan>> {
+fn flatten(mut node: LogicalPlan, names: &Names) -> Result<Transformed<LogicalPlan>> {
+    // DataFusion lists the references of a `LATERAL` inside it too, and they are gone by now.
+    if let LogicalPlan::Subquery(inner) = &mut node
+        && !inner.outer_ref_columns.is_empty()
+        && !is_correlated(&inner.subquery)
+    {
+        inner.outer_ref_columns.clear();
+        return Ok(Transformed::yes(node));
+    }
     if matches!(&node, LogicalPlan::Join(join) if lateral::is_lateral(&join.right)) {
         return lateral::join(node, names).map(Transformed::yes);
+    }
+    if let LogicalPlan::MaterializedCte(MaterializedCtePlan::Cte(kept)) = &node {
+        let body = (*kept.cte).clone().transform_up_with_subqueries(|step| join_single_values(step, names))?;
+        let with_body =
+            |body| MaterializedCtePlan::Cte(kept.with_new_inputs(Arc::new(body), Arc::clone(&kept.continuation)));
+        return Ok(body.update_data(with_body).update_data(LogicalPlan::MaterializedCte));
     }
     if !any_expr(&node, becomes_a_join) {
         return Ok(Transformed::no(node));
@@ -68,22 +82,47 @@ fn flatten(node: LogicalPlan, names: &Names) -> Result<Transformed<LogicalPlan>>
         }
         LogicalPlan::Filter(filter) => flatten_filter(filter, names)?,
         LogicalPlan::Join(join) => flatten_join(join, names)?,
-        _ if node.inputs().len() == 1 => {
-            let own_columns = columns(node.schema());
-            let mut outer = Outer::new(node.inputs()[0].clone(), names);
-            let node = map_named(node, |expr| outer.replace_subqueries(expr))?.data;
-            outer.finish(|rows| project(with_input(node, rows)?, own_columns))?
-        }
+        _ if node.inputs().len() == 1 => join_to_input(node, names, |outer, expr| outer.replace_subqueries(expr))?,
         _ => return not_impl_err!("a subquery of this kind in VALUES or an ASOF JOIN; move it into a SELECT"),
     };
     Ok(Transformed::yes(flat))
+}
+
+fn join_to_input(
+    node: LogicalPlan,
+    names: &Names,
+    replace: impl Fn(&mut Outer, Expr) -> Result<Transformed<Expr>>,
+) -> Result<LogicalPlan> {
+    let own_columns = columns(node.schema());
+    let mut outer = Outer::new(node.inputs()[0].clone(), names);
+    let node = map_named(node, |expr| replace(&mut outer, expr))?.data;
+    outer.finish(|rows| project(with_input(node, rows)?, own_columns))
+}
+
+/// DataFusion starts all of a query's uncorrelated subqueries at once. One that reads a kept `WITH` query would find
+/// the values of those inside it missing, so these become joins too.
+fn join_single_values(node: LogicalPlan, names: &Names) -> Result<Transformed<LogicalPlan>> {
+    if node.inputs().len() != 1 || !any_expr(&node, |part| matches!(part, Expr::ScalarSubquery(_))) {
+        return Ok(Transformed::no(node));
+    }
+    let replace = |outer: &mut Outer, expr: Expr| {
+        expr.transform_up(|part| match &part {
+            Expr::ScalarSubquery(inner) => outer.only_value(&inner.subquery).map(Transformed::yes),
+            _ => Ok(Transformed::no(part)),
+        })
+    };
+    join_to_input(node, names, replace).map(Transformed::yes)
 }
 
 /// The plain conditions go first, so that the subqueries are computed only for the rows that pass them.
 fn flatten_filter(Filter { predicate, input, .. }: Filter, names: &Names) -> Result<LogicalPlan> {
     let schema = Arc::clone(input.schema());
     let waits = |condition: &Expr| {
-        any_part(condition, |part| is_ours(part, &schema)) || guards::must_stay_in_place(condition, &schema)
+        // A constant one stays beside the constant casts that it may guard.
+        let is_constant = !condition.any_column_refs() && !any_part(condition, becomes_a_join);
+        is_constant
+            || any_part(condition, |part| is_ours(part, &schema))
+            || guards::must_stay_in_place(condition, &schema)
     };
     let (late, early): (Vec<_>, Vec<_>) = split_conjunction_owned(predicate).into_iter().partition(waits);
     let mut outer = Outer::new(filter(Arc::unwrap_or_clone(input), early), names);

@@ -62,7 +62,7 @@ impl Outer<'_> {
     }
 
     /// More than one row is an error, but only for an outer row that asks for the value.
-    fn only_value(&mut self, subquery: &LogicalPlan) -> Result<Expr> {
+    pub(super) fn only_value(&mut self, subquery: &LogicalPlan) -> Result<Expr> {
         let peeled = Peeled::new(subquery, self.scope())?;
         if let Some(aggregate) = peeled.ungrouped_aggregate() {
             return Ok(self.join_aggregate(&peeled, aggregate)?.swap_remove(0));

@@ -16,7 +16,7 @@ impl Resolver<'_> {
             GroupByExpr::Expressions(keys, _) => std::mem::take(keys),
             GroupByExpr::All(_) => {
                 // A constant would turn the one row of totals over no rows into no row.
-                let is_key = |item: &Item| !spans_rows(item) && !(has_aggregate && is_constant(item));
+                let is_key = |item: &Item| !(spans_rows(item) || (has_aggregate && is_constant(item)));
                 (0..items.len()).filter(|&index| is_key(&items[index])).map(|index| tree::number(index + 1)).collect()
             }
         };

@@ -83,11 +83,8 @@ fn is_call(expr: &ast::Expr) -> bool {
 
 fn is_computed(expr: &ast::Expr) -> bool {
     use ast::Expr::{CompoundIdentifier, Cube, GroupingSets, Identifier, Nested, Rollup, Tuple, Value};
-    match expr {
-        Nested(_) | Identifier(_) | CompoundIdentifier(_) | Value(_) => false,
-        Rollup(_) | Cube(_) | GroupingSets(_) | Tuple(_) => false,
-        _ => true,
-    }
+    let is_a_list = matches!(expr, Rollup(_) | Cube(_) | GroupingSets(_) | Tuple(_));
+    !(is_a_list || matches!(expr, Nested(_) | Identifier(_) | CompoundIdentifier(_) | Value(_)))
 }
 
 #[derive(Debug)]
