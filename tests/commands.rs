@@ -36,7 +36,7 @@ fn results_print_in_each_format() {
         scratch.ok(&["show", NOTES, "--format", "csv"]).stdout,
         "analysis,rows,description\nkinds,3,\"\"\ntotal,1,All notes.\n"
     );
-    let query = "SELECT DATE '2024-02-29' AS d, NULL AS z, 0.1 + 0.2 AS x, ['a'] AS l, '=1' AS t, n FROM total";
+    let query = "SELECT DATE '2024-02-29' AS d, NULL AS z, 0.1::DOUBLE + 0.2 AS x, ['a'] AS l, '=1' AS t, n FROM total";
     assert_eq!(scratch.sql(NOTES, query), "d,z,x,l,t,n\n2024-02-29,,0.30000000000000004,\"[\"\"a\"\"]\",=1,6\n");
     let json =
         |query| serde_json::from_str::<Value>(&scratch.ok(&["sql", NOTES, query, "--format", "json"]).stdout).unwrap();

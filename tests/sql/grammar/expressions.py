@@ -52,7 +52,7 @@ class Expressions(Chooser, ABC):
                 return self.pick(t.WORDS[name])
             if name[-1].isdigit():
                 if name not in recurring:
-                    kind = self.kind(scope) if name == "any1" else name[:-1]
+                    kind = self.kind(scope) if name == "any1" else same if name == "same1" else name[:-1]
                     recurring[name] = self.varying(kind, scope)
                 return recurring[name]
             if name == "filter":

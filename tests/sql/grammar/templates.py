@@ -231,8 +231,8 @@ POSITIONS = {"int": ["row_number()", "row_number()", "ntile({2|3|5})"]}
 NEIGHBOURS = [
     "{lag|lead}({same})",
     "{lag|lead}({same}, {2|0|1})",
-    # DuckDB would round the default to the places of a decimal value.
-    "{lag|lead}(if(true, {same}, {literal1}), 1, {literal1})",
+    # A recurring value is cast to its type. DuckDB would round the default to the places of a decimal.
+    "{lag|lead}({same1}, 1, {literal})",
 ]
 FRAME_VALUES = ["{first_value|last_value}({same}{| IGNORE NULLS})", "nth_value({same}, {2|1|3})"]
 FRAME_LISTS = ["{array_agg|list}({any}){filter}", "string_agg({text}, '/'){filter}"]
